@@ -1,0 +1,68 @@
+//! All that the search knows of a graph.
+
+use std::borrow::Cow;
+
+use crate::{Column, Direction, Edge, EdgeId, Element, LabelId, NodeId, Result, Value};
+
+/// A directed graph with one label on each edge, which does not change while it is searched.
+///
+/// Parallel edges and self-loops are ordinary edges. Every call must give the same answer, in the
+/// same order, each time: the order of results and the meaning of a saved state depend on it.
+pub trait Graph: Send + Sync {
+    /// Nodes are numbered from 0 up to, and without, this.
+    fn node_count(&self) -> NodeId;
+
+    /// A number above every edge's id.
+    fn edge_id_bound(&self) -> EdgeId;
+
+    /// Labels are numbered from 0 up to, and without, this.
+    fn label_count(&self) -> LabelId;
+
+    /// Appends to `out` the edges of `node` in `direction`: all, or those that have one of the
+    /// ascending `labels`. A self-loop is both outgoing and incoming.
+    fn edges(
+        &self,
+        node: NodeId,
+        direction: Direction,
+        labels: Option<&[LabelId]>,
+        out: &mut Vec<Edge>,
+    ) -> Result<()>;
+
+    /// The name of `node`.
+    fn node_name(&self, node: NodeId) -> Result<Cow<'_, str>>;
+
+    /// The node with exactly this name.
+    fn node_id(&self, name: &str) -> Result<Option<NodeId>>;
+
+    /// The name of `label`.
+    fn label_name(&self, label: LabelId) -> Result<Cow<'_, str>>;
+
+    /// The label with exactly this name.
+    fn label_id(&self, name: &str) -> Result<Option<LabelId>>;
+
+    /// Roughly how many edges [`edges`](Self::edges) would give, where that is cheap to say.
+    /// It lets a local query leave a hub unread.
+    fn degree(&self, _node: NodeId, _direction: Direction) -> u64 {
+        0
+    }
+
+    /// RDF prefixes, without the colon, and the IRIs that they stand for.
+    fn prefixes(&self) -> &[(String, String)] {
+        &[]
+    }
+
+    /// The attributes of nodes or of edges.
+    fn columns(&self, _element: Element) -> &[Column] {
+        &[]
+    }
+
+    /// The value that node or edge `id` has at position `column` of [`columns`](Self::columns).
+    fn value(&self, _element: Element, _column: usize, _id: u64) -> Result<Value<'_>> {
+        Ok(Value::Missing)
+    }
+
+    /// A number that differs between versions of the graph. A saved state is refused on another.
+    fn fingerprint(&self) -> u64 {
+        0
+    }
+}

@@ -1,0 +1,58 @@
+//! One move of a path.
+
+use crate::{Edge, EdgeId, LabelId, NodeId};
+
+/// An edge, the way in which it is walked, and the node that it leads to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Step {
+    /// The edge's id, then one bit that is set when it is walked backwards. The steps that leave
+    /// a node are ordered by this.
+    pub(crate) key: u64,
+    pub(crate) node: NodeId,
+    pub(crate) label: LabelId,
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn along(edge: Edge, forward: bool) -> Self {
+        Self {
+            key: edge.id << 1 | u64::from(!forward),
+            node: edge.neighbour,
+            label: edge.label,
+        }
+    }
+
+    /// The same edge walked the other way, given the node `from` which this step leaves.
+    #[inline]
+    pub(crate) fn reversed(self, from: NodeId) -> Self {
+        Self {
+            key: self.key ^ u64::from(from != self.node),
+            node: from,
+            label: self.label,
+        }
+    }
+
+    /// The edge's id.
+    #[inline]
+    pub fn edge(&self) -> EdgeId {
+        self.key >> 1
+    }
+
+    /// The node that the step arrives at.
+    #[inline]
+    pub fn node(&self) -> NodeId {
+        self.node
+    }
+
+    /// The edge's label.
+    #[inline]
+    pub fn label(&self) -> LabelId {
+        self.label
+    }
+
+    /// Whether the edge is walked from its source to its target. A self-loop always is.
+    #[inline]
+    pub fn is_forward(&self) -> bool {
+        self.key & 1 == 0
+    }
+}

@@ -1,0 +1,1 @@
+//! Append-only byte logs that move to disk when memory is short.

@@ -1,0 +1,1 @@
+//! Reads edge dumps into Cairn stores.
