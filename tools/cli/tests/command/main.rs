@@ -1,0 +1,4 @@
+//! The `cairn` command, run as a real process.
+
+mod sandbox;
+mod usage;
