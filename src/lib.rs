@@ -1,6 +1,8 @@
 //! Streams the paths that match a regular path query.
 
+mod automaton;
 mod error;
+mod expression;
 mod graph;
 mod step;
 mod suggest;
