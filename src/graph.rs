@@ -57,6 +57,7 @@ pub trait Graph: Send + Sync {
     }
 
     /// The value that node or edge `id` has at position `column` of [`columns`](Self::columns).
+    /// Any id below the bound may be asked for, also one that no edge has.
     fn value(&self, _element: Element, _column: usize, _id: u64) -> Result<Value<'_>> {
         Ok(Value::Missing)
     }

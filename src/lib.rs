@@ -1,6 +1,7 @@
 //! Streams the paths that match a regular path query.
 
 mod automaton;
+mod condition;
 mod error;
 mod expression;
 mod graph;
