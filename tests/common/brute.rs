@@ -16,7 +16,7 @@ pub struct Route {
 
 impl Route {
     pub fn ends(&self) -> (NodeId, NodeId) {
-        (self.nodes[0], self.nodes[self.edges.len()])
+        (self.nodes[0], self.nodes[self.nodes.len() - 1])
     }
 }
 

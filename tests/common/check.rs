@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use cairn::{NodeId, Query};
+use cairn::{ErrorKind, NodeId, Query};
 
 use super::brute::{Rank, Route};
 use super::case::Case;
@@ -151,10 +151,14 @@ fn check_radix_order(found: &[Found]) {
     }
 }
 
-/// Whether the engine may refuse `case`: walks with no cap, where an edge costs nothing.
-pub fn may_be_refused(case: &Case) -> bool {
+/// `None` if the engine refuses, as it may for walks with no cap where an edge costs nothing.
+pub fn first_rows(case: &Case, query: &Query, limit: usize) -> Option<Vec<Found>> {
     let has_free_edge = case.graph.edges.iter().any(|edge| edge.km == Some(0));
-    case.is_uncapped_walk() && case.weight.is_some() && has_free_edge
+    let may_be_refused = case.is_uncapped_walk() && case.weight.is_some() && has_free_edge;
+    match run::rows(&case.graph, &query.clone().limit(limit as u64)) {
+        Err(error) if may_be_refused && error.kind() == ErrorKind::Invalid => None,
+        found => Some(found.unwrap()),
+    }
 }
 
 /// Runs `query`, which is that of `case` with any strategy or budget, and checks its rows and its
@@ -166,12 +170,7 @@ pub fn against_brute_force(case: &Case, query: &Query) -> Option<Vec<Found>> {
     } else {
         truth.matching.len() + 1
     };
-    let found = match run::rows(&case.graph, &query.clone().limit(limit as u64)) {
-        Err(error) if may_be_refused(case) && error.kind() == cairn::ErrorKind::Invalid => {
-            return None;
-        }
-        found => found.unwrap(),
-    };
+    let found = first_rows(case, query, limit)?;
     if found.len() < limit || !case.is_uncapped_walk() {
         truth.check(&found);
         let count = run::count(&case.graph, query).unwrap();
@@ -182,4 +181,9 @@ pub fn against_brute_force(case: &Case, query: &Query) -> Option<Vec<Found>> {
         return None;
     }
     Some(found)
+}
+
+/// All the rows of `case` by the default strategy, unless they are many.
+pub fn whole_answer(case: &Case) -> Option<Vec<Found>> {
+    first_rows(case, &case.query(), MOST_ROWS).filter(|found| found.len() < MOST_ROWS)
 }

@@ -1,11 +1,12 @@
 //! A graph in memory, with attributes. An edge's id is its position.
 //!
 //! Nodes have the column `tag`. Edges have `tag` and one weight in three types: `km` is the
-//! integer, `price` a tenth of it as a float, and `fare` that float as text.
+//! integer, `fare` a tenth of it as text, and `price` that text as a float.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use cairn::{
     Column, ColumnType, Direction, Edge, EdgeId, Element, Graph, LabelId, NodeId, Result, Value,
@@ -18,10 +19,16 @@ pub struct TestEdge {
     pub target: NodeId,
     pub km: Option<i64>,
     pub tag: Option<i64>,
-    fare: Option<String>,
+    pub fare: Option<String>,
 }
 
-#[derive(Clone, Default)]
+impl TestEdge {
+    fn price(&self) -> Option<f64> {
+        self.fare.as_ref()?.parse().ok()
+    }
+}
+
+#[derive(Default)]
 pub struct TestGraph {
     pub names: Vec<String>,
     pub node_tags: Vec<Option<i64>>,
@@ -33,6 +40,7 @@ pub struct TestGraph {
     node_columns: Vec<Column>,
     edge_columns: Vec<Column>,
     has_figures: bool,
+    value_reads: AtomicU64,
 }
 
 impl TestGraph {
@@ -137,15 +145,18 @@ impl TestGraph {
 
     /// Tells the engine what a store would: degrees, and the figures of the numeric weights.
     pub fn with_figures(mut self) -> Self {
-        let known = || self.edges.iter().filter_map(|edge| edge.km);
-        let range = known().min().zip(known().max());
-        let missing = (self.edges.len() - known().count()) as u64;
-        for (column, unit) in self.edge_columns[1..].iter_mut().zip([1.0, 10.0]) {
-            column.range = range.map(|(low, high)| (low as f64 / unit, high as f64 / unit));
-            column.missing = Some(missing);
+        let readers = [|edge: &TestEdge| Some(edge.km? as f64), TestEdge::price];
+        for (column, read) in self.edge_columns[1..].iter_mut().zip(readers) {
+            let known = || self.edges.iter().filter_map(read);
+            column.range = known().reduce(f64::min).zip(known().reduce(f64::max));
+            column.missing = Some((self.edges.len() - known().count()) as u64);
         }
         self.has_figures = true;
         self
+    }
+
+    pub fn value_reads(&self) -> u64 {
+        self.value_reads.load(Relaxed)
     }
 
     pub fn incident(&self, node: NodeId, direction: Direction) -> &[Edge] {
@@ -226,12 +237,13 @@ impl Graph for TestGraph {
     }
 
     fn value(&self, element: Element, column: usize, id: u64) -> Result<Value<'_>> {
+        self.value_reads.fetch_add(1, Relaxed);
         let edge = || &self.edges[id as usize];
         let value = match (element, column) {
             (Element::Node, _) => self.node_tags[id as usize].map(Value::Integer),
             (_, 0) => edge().tag.map(Value::Integer),
             (_, 1) => edge().km.map(Value::Integer),
-            (_, 2) => edge().km.map(|km| Value::Float(km as f64 / 10.0)),
+            (_, 2) => edge().price().map(Value::Float),
             _ => edge().fare.as_deref().map(Value::Text),
         };
         Ok(value.unwrap_or(Value::Missing))

@@ -1,6 +1,7 @@
 //! Drives the operator as a host would, and checks each row against the graph as it comes.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use cairn::{Answer, Batch, Count, Operator, Progress, Query, Result, Row};
 
@@ -14,9 +15,8 @@ pub struct Found {
     pub cost: Option<String>,
 }
 
-/// More work than any test needs: a search that spins fails, and does not hang.
-const MOST_WORK: u64 = 1 << 30;
-const WORK_PER_PULL: u64 = 1 << 20;
+/// Far more than any test needs: a search that spins fails, and does not hang.
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Takes up to `rows` rows with one pull, and says whether more may come.
 pub fn pull(
@@ -51,15 +51,23 @@ pub fn pull(
 /// The operator's remaining rows.
 pub fn drain(graph: &TestGraph, operator: &mut Operator) -> Result<Vec<Found>> {
     let mut found = Vec::new();
-    let mut idle_work = 0;
-    loop {
-        let before = found.len();
-        if !pull(graph, operator, 1000, WORK_PER_PULL, &mut found)? {
-            return Ok(found);
-        }
-        idle_work += WORK_PER_PULL * u64::from(found.len() == before);
-        assert!(idle_work < MOST_WORK, "the search does not end");
-    }
+    operator.set_timeout(Some(PATIENCE));
+    while pull(graph, operator, 1000, 1 << 20, &mut found)? {}
+    Ok(found)
+}
+
+/// A figure of `Operator::stats`, by the name that the command prints.
+pub fn figure(operator: &Operator, name: &str) -> u64 {
+    serde_json::to_value(operator.stats()).unwrap()[name]
+        .as_u64()
+        .unwrap()
+}
+
+/// An operator that knows only what `operator` saves.
+pub fn reloaded(operator: &mut Operator) -> Operator {
+    let mut bytes = Vec::new();
+    operator.save(&mut bytes).unwrap();
+    Operator::restore(operator.graph().clone(), &mut &bytes[..]).unwrap()
 }
 
 pub fn rows(graph: &Arc<TestGraph>, query: &Query) -> Result<Vec<Found>> {
@@ -72,13 +80,15 @@ pub fn count(graph: &Arc<TestGraph>, query: &Query) -> Result<Count> {
     Ok(operator.count())
 }
 
-/// Each path as its nodes' names, run together.
+/// Each path as its nodes' names, run together, and its cost after a colon.
 pub fn spelled(graph: &TestGraph, found: &[Found]) -> Vec<String> {
-    let name = |&node: &u32| graph.names[node as usize].as_str();
-    found
-        .iter()
-        .map(|found| found.route.nodes.iter().map(name).collect())
-        .collect()
+    let spell = |Found { route, cost }: &Found| {
+        let names = route.nodes.iter().map(|&node| &*graph.names[node as usize]);
+        names
+            .chain(cost.iter().flat_map(|cost| [":", cost]))
+            .collect()
+    };
+    found.iter().map(spell).collect()
 }
 
 fn keep(graph: &TestGraph, row: &Row<'_>) -> Found {
