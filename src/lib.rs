@@ -3,14 +3,23 @@
 mod automaton;
 mod condition;
 mod error;
+mod exclusion;
 mod expression;
 mod graph;
+mod meter;
+mod options;
+mod oracle;
+mod query;
 mod step;
 mod suggest;
+mod view;
 
 pub use cairn_storage::{
     Column, ColumnType, Direction, Edge, EdgeId, Element, LabelId, NodeId, Value,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use graph::Graph;
+pub use meter::Canceller;
+pub use options::{Answer, Mode, Selector, Strategy, parse_duration, parse_size};
+pub use query::Query;
 pub use step::Step;

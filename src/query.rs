@@ -1,0 +1,313 @@
+//! A query as its user states it: plain data that belongs to no graph yet.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use roaring::{RoaringBitmap, RoaringTreemap};
+use serde::{Deserialize, Serialize};
+
+use crate::expression::Expression;
+use crate::{Answer, Error, Mode, Result, Selector, Strategy};
+use crate::{parse_duration, parse_size, suggest};
+
+const DEFAULT_MEMORY: u64 = 1 << 30;
+
+/// A regular path query and its options.
+///
+/// Names are looked up, and options checked against each other, when it is run on a graph.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Query {
+    pub(crate) expression: String,
+    pub(crate) sources: Vec<String>,
+    pub(crate) targets: Vec<String>,
+    pub(crate) avoided: Vec<String>,
+    pub(crate) skip_unknown_ends: bool,
+    pub(crate) mode: Mode,
+    pub(crate) selector: Selector,
+    pub(crate) min_length: u32,
+    pub(crate) max_length: Option<u32>,
+    pub(crate) edge_condition: Option<String>,
+    pub(crate) node_condition: Option<String>,
+    pub(crate) only_nodes: Option<Arc<RoaringBitmap>>,
+    pub(crate) only_edges: Option<Arc<RoaringTreemap>>,
+    pub(crate) weight: Option<String>,
+    pub(crate) undirected: bool,
+    pub(crate) prefixes: Vec<(String, String)>,
+    pub(crate) answer: Answer,
+    pub(crate) limit: Option<u64>,
+    pub(crate) shard: (u32, u32),
+    pub(crate) strategy: Strategy,
+    pub(crate) memory: u64,
+    // The rest belong to one run on one machine, so they are not saved.
+    #[serde(skip)]
+    pub(crate) timeout: Option<Duration>,
+    #[serde(skip)]
+    pub(crate) threads: usize,
+    #[serde(skip)]
+    pub(crate) spill_directory: Option<PathBuf>,
+}
+
+impl Query {
+    /// All acyclic paths, between any nodes, that match `expression`: a SPARQL property path,
+    /// with `.` for any label and `{m,n}` for counted repetition.
+    pub fn new(expression: impl Into<String>) -> Result<Self> {
+        let expression = expression.into();
+        Expression::parse(&expression)?;
+        Ok(Self {
+            expression,
+            sources: Vec::new(),
+            targets: Vec::new(),
+            avoided: Vec::new(),
+            skip_unknown_ends: false,
+            mode: Mode::default(),
+            selector: Selector::default(),
+            min_length: 0,
+            max_length: None,
+            edge_condition: None,
+            node_condition: None,
+            only_nodes: None,
+            only_edges: None,
+            weight: None,
+            undirected: false,
+            prefixes: Vec::new(),
+            answer: Answer::default(),
+            limit: None,
+            shard: (0, 1),
+            strategy: Strategy::default(),
+            memory: DEFAULT_MEMORY,
+            timeout: None,
+            threads: 1,
+            spill_directory: None,
+        })
+    }
+
+    /// The expression, as it was given.
+    pub fn expression(&self) -> &str {
+        &self.expression
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+        change(&mut self);
+        self
+    }
+
+    /// Adds a node at which paths may start. With none, they start anywhere.
+    pub fn from(self, node: impl Into<String>) -> Self {
+        self.with(|query| query.sources.push(node.into()))
+    }
+
+    /// Adds a node at which paths may end. With none, they end anywhere.
+    pub fn to(self, node: impl Into<String>) -> Self {
+        self.with(|query| query.targets.push(node.into()))
+    }
+
+    /// Lets a start or end that the graph lacks give no rows, as a join needs, and not an error.
+    pub fn skip_unknown_ends(self, skip_unknown_ends: bool) -> Self {
+        Self {
+            skip_unknown_ends,
+            ..self
+        }
+    }
+
+    /// Adds a node that no path may touch, not even at an end.
+    pub fn avoid(self, node: impl Into<String>) -> Self {
+        self.with(|query| query.avoided.push(node.into()))
+    }
+
+    /// Sets what a path may repeat.
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Sets which paths of each (start, end) pair are kept, after all else has applied.
+    pub fn select(self, selector: Selector) -> Self {
+        Self { selector, ..self }
+    }
+
+    /// Keeps paths of at least this many edges.
+    pub fn min_length(self, min_length: u32) -> Self {
+        Self { min_length, ..self }
+    }
+
+    /// Keeps paths of at most this many edges.
+    pub fn max_length(self, edges: u32) -> Self {
+        Self {
+            max_length: Some(edges),
+            ..self
+        }
+    }
+
+    /// Keeps paths whose edges all meet `condition`, such as `dist < 1000 and airline = 'BA'`.
+    pub fn where_edge(self, condition: impl Into<String>) -> Self {
+        Self {
+            edge_condition: Some(condition.into()),
+            ..self
+        }
+    }
+
+    /// Keeps paths whose nodes all meet `condition`.
+    pub fn where_node(self, condition: impl Into<String>) -> Self {
+        Self {
+            node_condition: Some(condition.into()),
+            ..self
+        }
+    }
+
+    /// Keeps paths whose nodes all have one of these ids.
+    pub fn only_nodes(self, ids: RoaringBitmap) -> Self {
+        Self {
+            only_nodes: Some(Arc::new(ids)),
+            ..self
+        }
+    }
+
+    /// Keeps paths whose edges all have one of these ids.
+    pub fn only_edges(self, ids: RoaringTreemap) -> Self {
+        Self {
+            only_edges: Some(Arc::new(ids)),
+            ..self
+        }
+    }
+
+    /// Orders paths by the sum of this edge attribute, then by length.
+    pub fn weight(self, column: impl Into<String>) -> Self {
+        Self {
+            weight: Some(column.into()),
+            ..self
+        }
+    }
+
+    /// Lets every edge be walked both ways.
+    pub fn undirected(self, undirected: bool) -> Self {
+        Self { undirected, ..self }
+    }
+
+    /// Lets `name:` stand for `iri` in labels and node names.
+    pub fn prefix(self, name: impl Into<String>, iri: impl Into<String>) -> Self {
+        self.with(|query| query.prefixes.push((name.into(), iri.into())))
+    }
+
+    /// Sets whether paths, their ends or their number is returned.
+    pub fn answer(self, answer: Answer) -> Self {
+        Self { answer, ..self }
+    }
+
+    /// Stops after this many rows, or stops counting there.
+    pub fn limit(self, rows: u64) -> Self {
+        Self {
+            limit: Some(rows),
+            ..self
+        }
+    }
+
+    /// Keeps part `index`, from 0, of `count` disjoint parts whose union is the answer.
+    pub fn shard(self, index: u32, count: u32) -> Self {
+        Self {
+            shard: (index, count),
+            ..self
+        }
+    }
+
+    /// Sets how paths are searched for.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Bounds the memory of the search, mapped files apart. The default is 1 GiB.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self {
+            memory: bytes,
+            ..self
+        }
+    }
+
+    /// Fails the query once this long has passed since it was started.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self {
+            timeout: Some(timeout),
+            ..self
+        }
+    }
+
+    /// Lets a long query use this many threads. With the default, 1, none is started.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Sets where candidates that outgrow memory go. The default is the system's temporary folder.
+    pub fn spill_directory(self, directory: impl Into<PathBuf>) -> Self {
+        Self {
+            spill_directory: Some(directory.into()),
+            ..self
+        }
+    }
+
+    /// Sets an option from text, by the name and in the form that the `cairn` command takes:
+    /// `option("max-length", "6")`. An underscore may stand for a hyphen.
+    pub fn option(self, name: &str, value: &str) -> Result<Self> {
+        let wrong = |wanted: &str| {
+            Error::invalid(format!(
+                "{name} must be {wanted}, not `{}`",
+                value.escape_debug()
+            ))
+        };
+        fn number<T: FromStr>(text: &str) -> Option<T> {
+            text.trim().parse().ok()
+        }
+        let length = || number(value).ok_or_else(|| wrong("a whole number below 2^32"));
+        let flag = || match value.to_ascii_lowercase().as_str() {
+            "true" | "1" | "yes" => Ok(true),
+            "false" | "0" | "no" => Ok(false),
+            _ => Err(wrong("true or false")),
+        };
+        Ok(match name.replace('_', "-").as_str() {
+            "from" => self.from(value),
+            "to" => self.to(value),
+            "avoid" => self.avoid(value),
+            "mode" => self.mode(value.parse()?),
+            "select" | "selector" => self.select(value.parse()?),
+            "min-length" => self.min_length(length()?),
+            "max-length" => self.max_length(length()?),
+            "where-edge" => self.where_edge(value),
+            "where-node" => self.where_node(value),
+            "weight" => self.weight(value),
+            "undirected" => self.undirected(flag()?),
+            "endpoints" if flag()? => self.answer(Answer::Endpoints),
+            "endpoints" => self,
+            "limit" => self.limit(number(value).ok_or_else(|| wrong("a whole number"))?),
+            "strategy" => self.strategy(value.parse()?),
+            "memory" => self.memory(parse_size(value)?),
+            "timeout" => self.timeout(parse_duration(value)?),
+            "threads" => {
+                let threads = number(value).filter(|&threads| threads > 0);
+                self.threads(threads.ok_or_else(|| wrong("a whole number from 1"))?)
+            }
+            "spill-directory" => self.spill_directory(value),
+            "prefix" => {
+                let (prefix, iri) = value.split_once('=').ok_or_else(|| wrong("NAME=IRI"))?;
+                let bare = iri.strip_prefix('<').and_then(|iri| iri.strip_suffix('>'));
+                self.prefix(prefix.trim_end_matches(':'), bare.unwrap_or(iri))
+            }
+            "shard" => {
+                let parts = value
+                    .split_once('/')
+                    .and_then(|(i, n)| number(i).zip(number(n)));
+                let parts = parts.filter(|(index, count)| index < count);
+                let (index, count) = parts.ok_or_else(|| wrong("I/N with I from 0 to N-1"))?;
+                self.shard(index, count)
+            }
+            _ => {
+                let near = suggest::near(name, OPTIONS.split(' '));
+                return Err(Error::invalid(format!(
+                    "unknown option `{}`{near}",
+                    name.escape_debug()
+                )));
+            }
+        })
+    }
+}
+
+const OPTIONS: &str = "from to avoid mode select min-length max-length where-edge where-node weight \
+    undirected endpoints limit strategy memory timeout threads spill-directory prefix shard";

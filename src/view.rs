@@ -1,0 +1,281 @@
+//! The part of a graph that a query may touch, read as steps.
+//!
+//! Avoided nodes and conditions are applied here, so nothing above this knows of them.
+
+use std::sync::Arc;
+
+use roaring::{RoaringBitmap, RoaringTreemap};
+
+use crate::automaton::{Alphabet, Language, Letter};
+use crate::condition::Filter;
+use crate::meter::{Halt, Meter};
+use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
+
+/// The labels wanted in one direction.
+#[derive(Clone, Debug)]
+enum Labels {
+    Only(Vec<LabelId>),
+    AllBut(Vec<LabelId>),
+}
+
+impl Labels {
+    fn contains(&self, label: LabelId) -> bool {
+        match self {
+            Self::Only(labels) => labels.binary_search(&label).is_ok(),
+            Self::AllBut(labels) => labels.binary_search(&label).is_err(),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        matches!(self, Self::Only(labels) if labels.is_empty())
+    }
+}
+
+/// Which steps to read at a node. Make it once for a set of letters and use it at many nodes.
+#[derive(Clone, Debug)]
+pub(crate) struct Scan {
+    forward: Labels,
+    backward: Labels,
+}
+
+impl Scan {
+    /// The steps that spell one of `letters`. To read the steps that *arrive* at a node, flip
+    /// each letter (`letter ^ 1`) and turn the results with [`Step::reversed`].
+    pub(crate) fn of(alphabet: &Alphabet, letters: impl IntoIterator<Item = Letter>) -> Self {
+        let mut letters: Vec<Letter> = letters.into_iter().collect();
+        letters.sort_unstable();
+        letters.dedup();
+        let side = |backward: u32| {
+            let classes = letters.iter().filter(|&l| l & 1 == backward).map(|l| l / 2);
+            let classes: Vec<u32> = classes.collect();
+            let labels_of = |classes: &mut dyn Iterator<Item = u32>| {
+                let mut labels: Vec<LabelId> = classes
+                    .filter_map(|c| alphabet.labels_of(c))
+                    .flatten()
+                    .copied()
+                    .collect();
+                labels.sort_unstable();
+                labels
+            };
+            if classes
+                .iter()
+                .all(|&class| alphabet.labels_of(class).is_some())
+            {
+                return Labels::Only(labels_of(&mut classes.iter().copied()));
+            }
+            let unwanted = |class: &u32| classes.binary_search(class).is_err();
+            Labels::AllBut(labels_of(&mut (0..alphabet.class_count()).filter(unwanted)))
+        };
+        Self {
+            forward: side(0),
+            backward: side(1),
+        }
+    }
+
+    fn sides(&self) -> impl Iterator<Item = (Direction, &Labels)> {
+        [
+            (Direction::Outgoing, &self.forward),
+            (Direction::Incoming, &self.backward),
+        ]
+        .into_iter()
+        .filter(|(_, labels)| !labels.is_empty())
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        let size = |(Labels::Only(labels) | Labels::AllBut(labels)): &Labels| 4 * labels.capacity();
+        size(&self.forward) + size(&self.backward)
+    }
+}
+
+/// What a query rules out, apart from labels.
+#[derive(Clone, Default)]
+pub(crate) struct Restrictions {
+    pub(crate) avoided: RoaringBitmap,
+    pub(crate) only_nodes: Option<Arc<RoaringBitmap>>,
+    pub(crate) only_edges: Option<Arc<RoaringTreemap>>,
+    pub(crate) node_filter: Option<Filter>,
+    pub(crate) edge_filter: Option<Filter>,
+    /// No acyclic path has a self-loop, and distances are sharper without them.
+    pub(crate) no_loops: bool,
+}
+
+/// A graph under a query's restrictions. Each thread has its own.
+#[derive(Clone)]
+pub(crate) struct View {
+    graph: Arc<dyn Graph>,
+    language: Arc<Language>,
+    restrictions: Restrictions,
+    restricted: bool,
+    node_count: NodeId,
+    label_count: LabelId,
+    buffer: Vec<Edge>,
+}
+
+impl View {
+    pub(crate) fn new(
+        graph: Arc<dyn Graph>,
+        language: Arc<Language>,
+        restrictions: Restrictions,
+    ) -> Self {
+        let restricted = !restrictions.avoided.is_empty()
+            || restrictions.only_nodes.is_some()
+            || restrictions.only_edges.is_some()
+            || restrictions.node_filter.is_some()
+            || restrictions.edge_filter.is_some();
+        let (node_count, label_count) = (graph.node_count(), graph.label_count());
+        Self {
+            graph,
+            language,
+            restrictions,
+            restricted,
+            node_count,
+            label_count,
+            buffer: vec![],
+        }
+    }
+
+    pub(crate) fn graph(&self) -> &Arc<dyn Graph> {
+        &self.graph
+    }
+
+    /// The language as it is searched, which may be the query's reversed.
+    pub(crate) fn language(&self) -> &Arc<Language> {
+        &self.language
+    }
+
+    /// The letter of `step`. A self-loop spells this one and `letter ^ 1` alike.
+    #[inline]
+    pub(crate) fn letter(&self, step: Step) -> Letter {
+        self.language.alphabet.class_of(step.label) * 2 + u32::from(!step.is_forward())
+    }
+
+    pub(crate) fn allows_node(&mut self, node: NodeId) -> Result<bool> {
+        let Restrictions {
+            avoided,
+            only_nodes,
+            node_filter,
+            ..
+        } = &mut self.restrictions;
+        if avoided.contains(node) || only_nodes.as_ref().is_some_and(|only| !only.contains(node)) {
+            return Ok(false);
+        }
+        node_filter
+            .as_mut()
+            .map_or(Ok(true), |filter| filter.allows(&*self.graph, node.into()))
+    }
+
+    fn allows_edge(&mut self, edge: EdgeId) -> Result<bool> {
+        let Restrictions {
+            only_edges,
+            edge_filter,
+            ..
+        } = &mut self.restrictions;
+        if only_edges.as_ref().is_some_and(|only| !only.contains(edge)) {
+            return Ok(false);
+        }
+        edge_filter
+            .as_mut()
+            .map_or(Ok(true), |filter| filter.allows(&*self.graph, edge))
+    }
+
+    /// Replaces `out` by the allowed steps from `node` that `scan` asks for, each once.
+    pub(crate) fn steps(
+        &mut self,
+        node: NodeId,
+        scan: &Scan,
+        out: &mut Vec<Step>,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let scanned = self.read(node, scan, out)?;
+        meter.charge(scanned)
+    }
+
+    /// As [`steps`](Self::steps), for callers that cannot stop: returns the work done.
+    pub(crate) fn read(&mut self, node: NodeId, scan: &Scan, out: &mut Vec<Step>) -> Result<usize> {
+        out.clear();
+        let mut scanned = 0;
+        for (direction, labels) in scan.sides() {
+            let (only, unwanted) = match labels {
+                Labels::Only(labels) => (Some(labels.as_slice()), &[][..]),
+                Labels::AllBut(labels) => (None, labels.as_slice()),
+            };
+            self.buffer.clear();
+            self.graph.edges(node, direction, only, &mut self.buffer)?;
+            scanned += self.buffer.len();
+            let forward = direction == Direction::Outgoing;
+            for &edge in &self.buffer {
+                if edge.neighbour >= self.node_count || edge.label >= self.label_count {
+                    return Err(out_of_range(edge));
+                }
+                let is_loop = edge.neighbour == node;
+                let seen = is_loop && !forward && scan.forward.contains(edge.label);
+                let skipped = seen || is_loop && self.restrictions.no_loops;
+                if !skipped && unwanted.binary_search(&edge.label).is_err() {
+                    out.push(Step::along(edge, forward || is_loop));
+                }
+            }
+        }
+        if self.restricted {
+            self.restrict(out)?;
+        }
+        Ok(scanned.max(1))
+    }
+
+    fn restrict(&mut self, steps: &mut Vec<Step>) -> Result<()> {
+        let mut kept = 0;
+        for index in 0..steps.len() {
+            let step = steps[index];
+            if self.allows_edge(step.edge())? && self.allows_node(step.node)? {
+                steps[kept] = step;
+                kept += 1;
+            }
+        }
+        steps.truncate(kept);
+        Ok(())
+    }
+
+    /// Roughly the work of reading `scan` at `node`.
+    pub(crate) fn degree(&self, node: NodeId, scan: &Scan) -> u64 {
+        scan.sides()
+            .map(|(direction, _)| self.graph.degree(node, direction))
+            .sum()
+    }
+
+    /// Visits every edge that the language's labels and the restrictions allow, with its source.
+    pub(crate) fn for_each_edge(
+        &mut self,
+        mut visit: impl FnMut(NodeId, Step) -> Result<()>,
+    ) -> Result<()> {
+        let Language { alphabet, nfa, .. } = &*self.language;
+        let moves = (0..nfa.state_count() as u32).flat_map(|state| nfa.moves(state));
+        let scan = Scan::of(alphabet, moves.map(|&(letter, _)| letter & !1));
+        let mut whole = self.clone();
+        whole.restrictions.no_loops = false;
+        let mut steps = Vec::new();
+        for node in 0..self.node_count {
+            if whole.allows_node(node)? {
+                whole.read(node, &scan, &mut steps)?;
+                steps.iter().try_for_each(|&step| visit(node, step))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        let filters = [
+            &self.restrictions.node_filter,
+            &self.restrictions.edge_filter,
+        ];
+        let filters: usize = filters.into_iter().flatten().map(Filter::memory).sum();
+        filters + self.buffer.capacity() * size_of::<Edge>()
+    }
+}
+
+#[cold]
+fn out_of_range(edge: Edge) -> crate::Error {
+    let message = format!(
+        "the graph's edge {} names a node or label that it lacks",
+        edge.id
+    );
+    crate::Error::new(crate::ErrorKind::Corrupt, message)
+}
