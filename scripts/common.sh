@@ -1,0 +1,81 @@
+# shellcheck shell=bash
+# The set-up that the other scripts source. Every step does nothing when it is already done, and
+# none writes to standard output or reads standard input.
+
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/cairn
+release=$(cd "$root" && realpath -m "${CARGO_TARGET_DIR:-target}/release")
+venv=$cache/venv
+
+say() { echo "cairn: $*" >&2; }
+die() { say "$@"; exit 1; }
+has() { command -v "$1" >/dev/null; }
+
+# Installs Debian packages, as root or through sudo.
+install_packages() {
+    has apt-get || die "please install what Debian calls: $*"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    if [ "$(id -u)" != 0 ]; then
+        has sudo || die "please run, as root: apt-get install $*"
+        apt=(sudo "${apt[@]}")
+    fi
+    say "installing $*"
+    # One stale source makes the update fail, and the install may work all the same.
+    "${apt[@]}" update </dev/null >&2 || true
+    "${apt[@]}" install -y --no-install-recommends "$@" </dev/null >/dev/null
+}
+
+# need COMMAND PACKAGE
+need() { has "$1" || install_packages "$2"; }
+
+has_libclang() {
+    local library
+    for library in /usr/lib/llvm-*/lib/libclang.so /usr/lib{,64}/libclang.so; do
+        [ ! -e "$library" ] || return 0
+    done
+    [ -n "${LIBCLANG_PATH:-}" ]
+}
+
+# Cargo would compile RocksDB again for each profile and target directory. This does it once for
+# each version, and points every later build at the result.
+need_rocksdb() {
+    has cargo || die "please install Rust first: https://rustup.rs"
+    need c++ g++
+    has_libclang || install_packages libclang-dev
+    local version
+    version=$(sed -n '/^name = "librocksdb-sys"$/{n;s/^version = "\(.*\)"$/\1/p;}' "$root/Cargo.lock")
+    [ -n "$version" ] || die "Cargo.lock does not name librocksdb-sys"
+    local directory=$cache/librocksdb-sys-$version
+    [ -s "$directory/librocksdb.a" ] || compile_rocksdb "$directory"
+    export ROCKSDB_LIB_DIR=$directory ROCKSDB_STATIC=1
+}
+
+compile_rocksdb() (
+    say "compiling RocksDB into $1; this happens once, and takes up to 15 minutes on two cores"
+    mkdir -p "$1"
+    scratch=$(mktemp -d "$1/build.XXXXXX")
+    trap 'rm -rf "$scratch"' EXIT
+    unset ROCKSDB_LIB_DIR ROCKSDB_STATIC
+    cd "$root"
+    # Cargo.toml sets the optimisation level. `check` runs the build script and links nothing.
+    cargo check --locked --release -p cairn-storage --target-dir "$scratch" </dev/null >&2
+    mv "$scratch"/release/build/librocksdb-sys-*/out/librocksdb.a "$1/"
+)
+
+# Builds the command and both extensions into $release. Arguments go to Cargo.
+build_release() {
+    need_rocksdb
+    (cd "$root" && cargo build --locked --release "$@" </dev/null >&2)
+}
+
+# Installs Python packages into $venv, and puts that first on the path. Arguments go to pip.
+need_python() {
+    if [ ! -x "$venv/bin/pip" ] || ! "$venv/bin/python" -c ''; then
+        python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+        python3 -m venv --clear "$venv" >&2
+    fi
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" </dev/null >&2
+    export PATH=$venv/bin:$PATH
+}
