@@ -1,14 +1,17 @@
 //! Streams the paths that match a regular path query.
 
 mod automaton;
+mod classify;
 mod condition;
 mod error;
 mod exclusion;
+mod explain;
 mod expression;
 mod graph;
 mod meter;
 mod options;
 mod oracle;
+mod plan;
 mod query;
 mod step;
 mod suggest;
@@ -18,6 +21,7 @@ pub use cairn_storage::{
     Column, ColumnType, Direction, Edge, EdgeId, Element, LabelId, NodeId, Value,
 };
 pub use error::{Error, ErrorKind, Result};
+pub use explain::{Explanation, Guarantee, Ste};
 pub use graph::Graph;
 pub use meter::Canceller;
 pub use options::{Answer, Mode, Selector, Strategy, parse_duration, parse_size};

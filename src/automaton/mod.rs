@@ -15,7 +15,7 @@ use crate::{Graph, Result};
 
 pub(crate) use crate::expression::expand_name;
 pub(crate) use alphabet::Alphabet;
-pub(crate) use nfa::Nfa;
+pub(crate) use nfa::{Move, Nfa};
 
 /// A class of labels times two, plus one if the edge is walked backwards.
 pub(crate) type Letter = u32;
@@ -26,6 +26,8 @@ pub(crate) type StateId = u32;
 pub(crate) struct Language {
     pub(crate) alphabet: Alphabet,
     pub(crate) nfa: Nfa,
+    /// The automaton of the expression as written, if `nfa` reads its paths from end to start.
+    pub(crate) unreversed: Option<Nfa>,
 }
 
 impl Language {
@@ -40,7 +42,14 @@ impl Language {
         let (pattern, atoms) = pattern::lower(&expression.tree, &mut resolver, undirected)?;
         let alphabet = Alphabet::separating(&atoms, graph.map(Graph::label_count));
         let nfa = compile::compile(&pattern, &atoms, &alphabet)?.reduced();
-        Ok((Self { alphabet, nfa }, resolver.warnings))
+        Ok((
+            Self {
+                alphabet,
+                nfa,
+                unreversed: None,
+            },
+            resolver.warnings,
+        ))
     }
 
     /// The language of the same paths, read from end to start.
@@ -48,6 +57,7 @@ impl Language {
         Self {
             alphabet: self.alphabet.clone(),
             nfa: self.nfa.reversed().reduced(),
+            unreversed: self.unreversed.is_none().then(|| self.nfa.clone()),
         }
     }
 }

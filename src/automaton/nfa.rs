@@ -1,5 +1,7 @@
 //! An automaton without empty moves, in which every state lies on an accepting run.
 
+use std::collections::VecDeque;
+
 use super::{Letter, StateId};
 
 /// A source, the letter read, and a target.
@@ -18,7 +20,8 @@ impl Nfa {
     /// The automaton with these parts, less its useless states. The others keep their order.
     pub(crate) fn new(start: Vec<StateId>, accepting: Vec<bool>, moves: Vec<Move>) -> Self {
         let whole = Self::untrimmed(start, accepting, moves);
-        let (reached, finishing) = (whole.reachable(), whole.reversed().reachable());
+        let [reached, finishing] =
+            [&whole, &whole.reversed()].map(|nfa| nfa.reachable_from(&nfa.start));
         let useful = |state: &StateId| reached[*state as usize] && finishing[*state as usize];
         let kept: Vec<StateId> = whole.states().filter(useful).collect();
         if kept.len() == whole.state_count() {
@@ -144,14 +147,35 @@ impl Nfa {
         )?))
     }
 
-    fn reachable(&self) -> Vec<bool> {
-        let mut reached = vec![false; self.state_count()];
-        let mut pending = self.start.clone();
-        while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut reached[state as usize], true) {
-                pending.extend(self.moves(state).iter().map(|m| m.1));
+    pub(crate) fn reachable_from(&self, states: &[StateId]) -> Vec<bool> {
+        self.depths_from(states)
+            .iter()
+            .map(|&depth| depth < u32::MAX)
+            .collect()
+    }
+
+    /// The fewest letters that lead from the start to each state.
+    pub(crate) fn depths(&self) -> Vec<u32> {
+        self.depths_from(&self.start)
+    }
+
+    /// The length of the shortest word, if there is any.
+    pub(crate) fn shortest_word(&self) -> Option<u32> {
+        let depths = self.depths().into_iter().zip(&self.accepting);
+        depths
+            .filter_map(|(depth, accepts)| accepts.then_some(depth))
+            .min()
+    }
+
+    fn depths_from(&self, states: &[StateId]) -> Vec<u32> {
+        let mut depths = vec![u32::MAX; self.state_count()];
+        let mut pending: VecDeque<_> = states.iter().map(|&state| (state, 0)).collect();
+        while let Some((state, depth)) = pending.pop_front() {
+            if depths[state as usize] == u32::MAX {
+                depths[state as usize] = depth;
+                pending.extend(self.moves(state).iter().map(|m| (m.1, depth + 1)));
             }
         }
-        reached
+        depths
     }
 }

@@ -1,5 +1,7 @@
 //! Oracles: each finds a shortest valid way to finish a path, exactly and deterministically.
 
+pub(crate) mod guided;
+
 use roaring::RoaringBitmap;
 
 use crate::exclusion::Exclusion;
