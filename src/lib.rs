@@ -14,6 +14,8 @@ mod oracle;
 mod plan;
 mod query;
 mod step;
+#[cfg(feature = "store")]
+mod store;
 mod suggest;
 mod view;
 
@@ -27,3 +29,7 @@ pub use meter::Canceller;
 pub use options::{Answer, Mode, Selector, Strategy, parse_duration, parse_size};
 pub use query::Query;
 pub use step::Step;
+#[cfg(feature = "store")]
+pub use store::{
+    BulkLoad, ChangeSummary, Changes, CheckReport, Database, Info, LoadSummary, Sizes, StoreBuilder, Writer,
+};

@@ -2,7 +2,51 @@
 //!
 //! This crate knows no queries. It is an internal part of `cairn-rpq`, whose API is the stable one.
 
+#[cfg(feature = "store")]
+mod commit;
+#[cfg(feature = "store")]
+mod cursor;
+#[cfg(feature = "store")]
+mod directory;
+#[cfg(feature = "store")]
+mod disk;
+#[cfg(feature = "store")]
+mod draft;
+#[cfg(feature = "store")]
+mod error;
+#[cfg(feature = "store")]
+mod index;
+#[cfg(feature = "store")]
+mod info;
+#[cfg(feature = "store")]
+mod job;
+#[cfg(feature = "store")]
+mod limits;
+#[cfg(feature = "store")]
+mod load;
+#[cfg(feature = "store")]
+mod manifest;
 mod model;
+#[cfg(feature = "store")]
+mod record;
+#[cfg(feature = "store")]
+mod snapshot;
+#[cfg(feature = "store")]
+mod sort;
 pub mod spill;
+#[cfg(feature = "store")]
+mod typing;
+#[cfg(feature = "store")]
+mod writer;
 
 pub use model::{Column, ColumnType, Direction, Edge, EdgeId, Element, LabelId, NodeId, Value};
+#[cfg(feature = "store")]
+pub use {
+    cursor::{CursorDirectory, CursorEntry},
+    error::{Error, ErrorKind, Result},
+    info::{Info, Sizes},
+    job::Settings,
+    load::{BulkLoad, LoadSummary},
+    snapshot::Snapshot,
+    writer::{ChangeSummary, Changes, CheckReport, Writer},
+};

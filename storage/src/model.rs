@@ -1,5 +1,9 @@
 //! The plain values in which a graph is described.
 
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
 /// A node's number, from 0 and without gaps.
 pub type NodeId = u32;
 /// A label's number, from 0 and without gaps.
@@ -37,7 +41,8 @@ pub enum Element {
 }
 
 /// The type that all values of a column have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ColumnType {
     /// 64-bit signed integers.
@@ -48,6 +53,17 @@ pub enum ColumnType {
     Boolean,
     /// Text.
     Text,
+}
+
+impl fmt::Display for ColumnType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Integer => "integer",
+            Self::Float => "float",
+            Self::Boolean => "boolean",
+            Self::Text => "text",
+        })
+    }
 }
 
 /// One attribute of one node or edge.
@@ -67,7 +83,7 @@ pub enum Value<'a> {
 }
 
 /// An attribute that nodes or edges may have.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Column {
     /// The name by which conditions and weights refer to it.

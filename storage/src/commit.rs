@@ -1,0 +1,50 @@
+//! The one way in which a store changes: a new last segment, then a new manifest.
+//!
+//! Nothing that the old manifest names is touched, so a failure at any step leaves the old snapshot.
+
+use crate::directory::Directory;
+use crate::disk::blocks::Digest;
+use crate::draft::Draft;
+use crate::error::Result;
+use crate::index::Build;
+use crate::job::Job;
+use crate::manifest::{Manifest, PerElement, SegmentEntry, unique_number};
+use crate::record::Record;
+
+/// Indexes and records `draft` as the last segment of `manifest`, and commits that.
+pub(crate) fn commit_segment(
+    directory: &Directory,
+    record: &Record,
+    job: &Job,
+    manifest: &mut Manifest,
+    number: u64,
+    draft: &Draft,
+) -> Result<()> {
+    let kinds = PerElement::from_fn(|element| {
+        manifest.columns[element]
+            .iter()
+            .map(|heading| heading.kind)
+            .collect()
+    });
+    let salt = unique_number() as u32;
+    let index = Build {
+        job,
+        draft,
+        kinds: &kinds,
+        number,
+        salt,
+    }
+    .run(Some(directory.path()))?;
+    let last = manifest.segments.len();
+    manifest.fingerprint = unique_number();
+    manifest.segments.push(SegmentEntry {
+        number,
+        salt,
+        extent: draft.extent.clone(),
+        table: Digest::default(),
+        index,
+    });
+    manifest.segments[last].table = record.ingest(number, draft, manifest)?;
+    job.check_cancelled()?;
+    directory.commit(manifest)
+}

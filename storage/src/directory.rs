@@ -1,0 +1,220 @@
+//! A store's directory: what its entries are called, who may write there, and what is debris.
+//!
+//! Cairn writes only into a directory that is empty or its own, and removes only its own names.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader};
+use std::path::{Path, PathBuf};
+
+use crate::disk::lock::Lock;
+use crate::disk::{self, envelope};
+use crate::error::{Context, Error, ErrorKind, Result};
+use crate::index::EXTENSIONS;
+use crate::manifest::{self, Manifest};
+
+pub(crate) const MANIFEST: &str = "manifest";
+pub(crate) const CURSORS: &str = "cursors";
+/// An SST file on its way into RocksDB.
+pub(crate) const NEW_TABLE: &str = "table.tmp";
+/// Index files on their way to replace damaged ones.
+pub(crate) const REPAIRS: &str = "repairs.tmp";
+const NEW_MANIFEST: &str = "manifest.tmp";
+/// Made first and removed last, so it also marks the directory as Cairn's.
+const LOCK: &str = "cairn.lock";
+const RECORD_EXTENSION: &str = "rocksdb";
+
+pub(crate) fn record_name(number: u64) -> String {
+    format!("{number:06}.{RECORD_EXTENSION}")
+}
+
+/// The number in the name of an index file or a RocksDB directory.
+pub(crate) fn number_in(name: &str) -> Option<u64> {
+    let (number, extension) = name.split_once('.')?;
+    let is_ours =
+        number.len() >= 6 && (extension == RECORD_EXTENSION || EXTENSIONS.contains(&extension));
+    number.parse().ok().filter(|_| is_ours)
+}
+
+/// The numbers of the RocksDB directories in a store, ascending.
+pub(crate) fn records(path: &Path) -> Result<Vec<u64>> {
+    let names = disk::names(path)?
+        .into_iter()
+        .filter(|name| name.ends_with(RECORD_EXTENSION));
+    let mut numbers: Vec<u64> = names.filter_map(|name| number_in(&name)).collect();
+    numbers.sort_unstable();
+    Ok(numbers)
+}
+
+fn is_ours(path: &Path) -> bool {
+    let header = |file| envelope::read_header(BufReader::new(file), manifest::KIND);
+    path.join(LOCK).exists()
+        || matches!(
+            File::open(path.join(MANIFEST)).and_then(header),
+            Ok(Some(_))
+        )
+}
+
+/// Says plainly why `path` is no store, if it is none.
+pub(crate) fn require_store(path: &Path) -> Result<()> {
+    let shown = path.display();
+    let (kind, message) = match fs::read_dir(path) {
+        Ok(_) if is_ours(path) => return Ok(()),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            (ErrorKind::Io, format!("there is no store at {shown}"))
+        }
+        Err(cause) if cause.kind() != io::ErrorKind::NotADirectory => {
+            return Err(cause).context("open", path);
+        }
+        _ => (ErrorKind::Corrupt, format!("{shown} is not a Cairn store")),
+    };
+    Err(Error::new(kind, message))
+}
+
+/// The manifest of the store at `path`, or why there is none.
+pub(crate) fn read_manifest(path: &Path) -> Result<Manifest> {
+    let file = path.join(MANIFEST);
+    Manifest::read(&file).or_else(|failure| {
+        require_store(path)?;
+        if matches!(file.try_exists(), Ok(false)) {
+            let message = format!(
+                "there is no store at {}: it has no manifest, as when a load has not finished",
+                path.display()
+            );
+            return Err(Error::new(ErrorKind::Io, message));
+        }
+        Err(match failure.kind() {
+            ErrorKind::Corrupt => failure.advise("`cairn check --repair` rebuilds it"),
+            _ => failure,
+        })
+    })
+}
+
+/// A store's directory under the writer's lock.
+pub(crate) struct Directory {
+    path: PathBuf,
+    _lock: Lock,
+}
+
+impl Directory {
+    pub fn open(path: &Path) -> Result<Self> {
+        require_store(path)?;
+        Self::lock(path)
+    }
+
+    fn lock(path: &Path) -> Result<Self> {
+        let lock = Lock::take(&path.join(LOCK), &format!("the store {}", path.display()))?;
+        Ok(Self {
+            path: std::path::absolute(path).context("open", path)?,
+            _lock: lock,
+        })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// A number above that of every file here, and of every segment of `manifest`.
+    pub fn next_number(&self, manifest: &Manifest) -> Result<u64> {
+        let names = disk::names(&self.path)?;
+        let numbers = names.iter().filter_map(|name| number_in(name));
+        let highest = numbers
+            .chain(manifest.segments.iter().map(|segment| segment.number))
+            .max();
+        Ok(highest.unwrap_or(0).saturating_add(1))
+    }
+
+    /// Makes `manifest`, whose files are all synced, the current one.
+    pub fn commit(&self, manifest: &Manifest) -> Result<()> {
+        disk::sync(&self.path)?;
+        manifest.write(&self.path.join(MANIFEST))
+    }
+
+    /// Removes the files that the manifest on disk does not name, and gives that manifest.
+    pub fn sweep(&self) -> Result<Option<Manifest>> {
+        let exists = self
+            .path
+            .join(MANIFEST)
+            .try_exists()
+            .context("read", &self.path)?;
+        let manifest = exists.then(|| read_manifest(&self.path)).transpose()?;
+        let named = manifest
+            .iter()
+            .flat_map(|manifest| manifest.files().chain([record_name(manifest.record)]));
+        let named: Vec<String> = named.collect();
+        let mut debris = disk::names(&self.path)?;
+        debris.retain(|name| {
+            [NEW_MANIFEST, NEW_TABLE, REPAIRS].contains(&name.as_str())
+                || number_in(name).is_some() && !named.contains(name)
+        });
+        if exists && !debris.is_empty() {
+            // The last writer may have failed before its commit was durable.
+            disk::sync(&self.path)?;
+        }
+        debris
+            .iter()
+            .try_for_each(|name| disk::remove(&self.path.join(name)))?;
+        Ok(manifest)
+    }
+}
+
+/// A directory that is to receive a whole store. Dropped before a commit, it is left as it was.
+pub(crate) struct Destination {
+    pub directory: Directory,
+    /// The manifest of the store that is being replaced, unless that is damaged.
+    pub replaced: Option<Manifest>,
+    was_made: bool,
+}
+
+impl Destination {
+    /// `advice` is for the user who meets an existing store that may not be replaced.
+    pub fn claim(path: &Path, replace: bool, advice: &str) -> Result<Self> {
+        let shown = path.display();
+        let was_made = fs::symlink_metadata(path).is_err();
+        if was_made {
+            fs::create_dir_all(path).context("create", path)?;
+        } else if !path.is_dir()
+            || disk::names(path)?.iter().any(|name| name != "lost+found") && !is_ours(path)
+        {
+            return Err(Error::invalid(format!(
+                "{shown} exists and is not a Cairn store, so it is left alone"
+            )));
+        }
+        let refuse_existing = || match !replace && path.join(MANIFEST).exists() {
+            true => Err(Error::invalid(format!(
+                "there is already a store at {shown}; {advice}"
+            ))),
+            false => Ok(()),
+        };
+        refuse_existing()?;
+        let directory = Directory::lock(path)?;
+        // Another load may have finished just before the lock was taken.
+        refuse_existing()?;
+        let mut destination = Self {
+            directory,
+            replaced: None,
+            was_made,
+        };
+        destination.replaced = match destination.directory.sweep() {
+            Err(failure) if failure.kind() == ErrorKind::Corrupt => None,
+            manifest => manifest?,
+        };
+        if was_made {
+            disk::sync_parent(path)?;
+        }
+        Ok(destination)
+    }
+}
+
+impl Drop for Destination {
+    fn drop(&mut self) {
+        // What cannot be removed now is left for the next writer.
+        if let Ok(None) = self.directory.sweep()
+            && !self.directory.path.join(CURSORS).exists()
+        {
+            let _ = fs::remove_file(self.directory.path.join(LOCK));
+            if self.was_made {
+                let _ = fs::remove_dir(&self.directory.path);
+            }
+        }
+    }
+}

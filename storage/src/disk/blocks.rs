@@ -1,0 +1,240 @@
+//! An immutable mapped file with a checksum for each block.
+//!
+//! No byte is given out before its block is verified, and a block is verified when first used, so
+//! opening costs the same at any size.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use memmap2::Mmap;
+use serde::{Deserialize, Serialize};
+use zerocopy::FromZeros;
+
+use super::{envelope, mapping};
+use crate::draft::stream::{Spool, Stream};
+use crate::error::{Context, Error, Result};
+use crate::job::Job;
+
+/// Small, because a query that visits scattered nodes verifies a block for each.
+const BLOCK_BYTES: usize = 1024;
+const CHECKSUM_BYTES: usize = 4;
+/// Zeros after the content, so that the last number can be read with a wide load as well.
+pub(crate) const SLACK: usize = 24;
+/// Large writes let the kernel cache the file in large pages, which readers map with few faults.
+const BUFFER_BYTES: usize = 2 << 20;
+
+/// What the manifest knows of a file: enough to tell it from any other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Digest {
+    pub bytes: u64,
+    pub checksum: u32,
+}
+
+impl Digest {
+    /// The length of a block file, whose digest counts only the bytes before the checksums.
+    pub fn with_checksums(self) -> u64 {
+        let blocks = self.bytes.div_ceil(BLOCK_BYTES as u64);
+        self.bytes.saturating_add(blocks * CHECKSUM_BYTES as u64)
+    }
+}
+
+/// The salt and the position make a block from another file or place fail too.
+fn checksum(salt: u32, position: usize, block: &[u8]) -> [u8; CHECKSUM_BYTES] {
+    let mut hasher = crc32fast::Hasher::new_with_initial(salt ^ position as u32);
+    hasher.update(block);
+    hasher.finalize().to_le_bytes()
+}
+
+pub(crate) struct BlockFile {
+    path: PathBuf,
+    map: Mmap,
+    digest: Digest,
+    salt: u32,
+    /// A bit for each block. It guards no other memory, so relaxed ordering is enough.
+    verified: Box<[AtomicU64]>,
+}
+
+impl BlockFile {
+    pub fn open(path: PathBuf, digest: Digest, salt: u32) -> Result<Self> {
+        let file = match File::open(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                return Err(damaged(&path, "the file is missing"));
+            }
+            file => file.context("open", &path)?,
+        };
+        let (found, expected) = (
+            file.metadata().context("read", &path)?.len(),
+            digest.with_checksums(),
+        );
+        if found != expected {
+            return Err(damaged(
+                &path,
+                &format!("it has {found} bytes, not {expected}"),
+            ));
+        }
+        let map = mapping::map(&file).context("map", &path)?;
+        let verified = FromZeros::new_box_zeroed_with_elems(map.len() / BLOCK_BYTES / 64 + 1);
+        let verified = verified
+            .map_err(|_| io::ErrorKind::OutOfMemory.into())
+            .context("map", &path)?;
+        Ok(Self {
+            path,
+            map,
+            digest,
+            salt,
+            verified,
+        })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The whole file, unverified, to copy it.
+    pub fn raw(&self) -> &[u8] {
+        &self.map
+    }
+
+    #[cold]
+    pub fn damaged(&self, cause: &str) -> Error {
+        damaged(&self.path, cause)
+    }
+
+    /// So many verified bytes from `start`.
+    #[inline(always)]
+    pub fn read(&self, start: u64, length: u64) -> Result<&[u8]> {
+        let end = start.saturating_add(length);
+        if end > self.digest.bytes {
+            return Err(self.damaged("it refers to a place past its end"));
+        }
+        let (start, end) = (start as usize, end as usize);
+        let (first, last) = (start / BLOCK_BYTES, end.saturating_sub(1) / BLOCK_BYTES);
+        if last != first || !self.is_verified(first) {
+            self.verify_blocks(first, last)?;
+        }
+        Ok(&self.map[start..end])
+    }
+
+    /// Verifies every block, and that this is the file which the manifest means.
+    pub fn verify(&self, job: &Job) -> Result<()> {
+        for start in (0..self.digest.bytes).step_by(BUFFER_BYTES) {
+            job.check_cancelled()?;
+            self.read(start, (self.digest.bytes - start).min(BUFFER_BYTES as u64))?;
+        }
+        if crc32fast::hash(&self.map[self.digest.bytes as usize..]) != self.digest.checksum {
+            return Err(self.damaged("its content is not what the manifest describes"));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_verified(&self, block: usize) -> bool {
+        self.verified[block / 64].load(Relaxed) >> (block % 64) & 1 == 1
+    }
+
+    #[inline(never)]
+    fn verify_blocks(&self, first: usize, last: usize) -> Result<()> {
+        let (content, checksums) = self.map.split_at(self.digest.bytes as usize);
+        for block in (first..last + 1).filter(|&block| !self.is_verified(block)) {
+            let start = block * BLOCK_BYTES;
+            let found = checksum(
+                self.salt,
+                block,
+                &content[start..content.len().min(start + BLOCK_BYTES)],
+            );
+            if checksums.as_chunks().0.get(block) != Some(&found) {
+                return Err(self.damaged(&format!("the block at byte {start} fails its checksum")));
+            }
+            self.verified[block / 64].fetch_or(1 << (block % 64), Relaxed);
+        }
+        Ok(())
+    }
+}
+
+fn damaged(path: &Path, cause: &str) -> Error {
+    Error::damaged(path, cause).advise("`cairn check --repair` rebuilds the index")
+}
+
+/// Writes a block file from start to end.
+pub(crate) struct BlockWriter {
+    /// Without a file only the digest is worked out.
+    file: Option<(File, PathBuf)>,
+    salt: u32,
+    buffer: Vec<u8>,
+    buffer_limit: usize,
+    written: u64,
+    checksums: Stream,
+}
+
+impl BlockWriter {
+    pub fn create(job: &Job, path: Option<PathBuf>, salt: u32) -> Result<Self> {
+        let create = |path: PathBuf| Ok((File::create_new(&path).context("create", &path)?, path));
+        Ok(Self {
+            file: path.map(create).transpose()?,
+            salt,
+            buffer: envelope::header("index").into_bytes(),
+            buffer_limit: job
+                .share(64)
+                .clamp(BLOCK_BYTES, BUFFER_BYTES)
+                .next_power_of_two(),
+            written: 0,
+            checksums: Spool::new(job).stream(),
+        })
+    }
+
+    /// Where the next byte goes.
+    pub fn position(&self) -> u64 {
+        self.written + self.buffer.len() as u64
+    }
+
+    #[inline]
+    pub fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while let Some((part, rest)) = bytes.split_at_checked(self.buffer_limit - self.buffer.len())
+        {
+            self.buffer.extend_from_slice(part);
+            self.flush()?;
+            bytes = rest;
+        }
+        self.buffer.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    /// Adds the checksums and syncs the file.
+    pub fn finish(mut self) -> Result<Digest> {
+        self.write(&[0; SLACK])?;
+        self.flush()?;
+        let mut hasher = crc32fast::Hasher::new();
+        self.checksums.for_each_chunk(|chunk| {
+            hasher.update(chunk);
+            self.put(chunk)
+        })?;
+        if let Some((file, path)) = &self.file {
+            file.sync_all().context("sync", path)?;
+        }
+        Ok(Digest {
+            bytes: self.written,
+            checksum: hasher.finalize(),
+        })
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let first = self.written as usize / BLOCK_BYTES;
+        for (position, block) in (first..).zip(self.buffer.chunks(BLOCK_BYTES)) {
+            self.checksums
+                .push_bytes(&checksum(self.salt, position, block))?;
+        }
+        self.put(&self.buffer)?;
+        self.written += self.buffer.len() as u64;
+        self.buffer.clear();
+        Ok(())
+    }
+
+    fn put(&self, bytes: &[u8]) -> Result<()> {
+        match &self.file {
+            Some((file, path)) => { file }.write_all(bytes).context("write", path),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! The storage layer's error: a kind, and a message that names the file and the cause.
+
+use std::fmt::Display;
+use std::path::Path;
+
+/// The result of a storage operation.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, as far as a program needs to know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// Reading or writing failed, or there is no store at the path.
+    Io,
+    /// A file is damaged, or is not Cairn's.
+    Corrupt,
+    /// A file was written in a format newer than this release reads.
+    NewerFormat,
+    /// Another process holds the lock.
+    Locked,
+    /// The caller's input is wrong.
+    Invalid,
+    /// The caller asked to stop.
+    Cancelled,
+}
+
+/// A failure. It is boxed so that the results of hot calls stay small.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{}", .0.1)]
+pub struct Error(Box<(ErrorKind, String)>);
+
+/// How many characters of a user's text a message shows.
+const LONGEST_QUOTE: usize = 80;
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.0
+    }
+
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new((kind, message.into())))
+    }
+
+    #[cold]
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    #[cold]
+    pub(crate) fn damaged(path: &Path, cause: impl Display) -> Self {
+        let message = format!("{} is damaged: {cause}", path.display());
+        Self::new(ErrorKind::Corrupt, message)
+    }
+
+    /// The same failure, followed by what the user can do about it.
+    pub(crate) fn advise(self, advice: impl Display) -> Self {
+        Self::new(self.kind(), format!("{self}; {advice}"))
+    }
+}
+
+/// Gives an operating system's error its place.
+pub(crate) trait Context<T> {
+    /// Words a failure as "cannot `action` `path`: cause".
+    fn context(self, action: &str, path: &Path) -> Result<T>;
+}
+
+impl<T> Context<T> for std::io::Result<T> {
+    fn context(self, action: &str, path: &Path) -> Result<T> {
+        self.map_err(|cause| {
+            let message = format!("cannot {action} {}: {cause}", path.display());
+            Error::new(ErrorKind::Io, message)
+        })
+    }
+}
+
+/// A user's text as a message shows it: short, and without control codes.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(LONGEST_QUOTE).collect();
+    let more = if shown.len() < text.len() { "..." } else { "" };
+    format!("`{}{more}`", shown.escape_debug())
+}

@@ -1,0 +1,285 @@
+//! Reads a segment's edges in one direction: compressed sparse rows of narrow, interleaved records.
+//!
+//! Records are sorted by node, label, neighbour and id. Offsets lead to the records of a bucket of
+//! nodes. A bucket is one node unless edges are far fewer than nodes, as in a delta, whose size
+//! must follow its edges.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::disk::blocks::{BlockFile, Digest, SLACK};
+use crate::disk::packed::{Packed, bits_of, mask, word};
+use crate::error::Result;
+use crate::manifest::{Extent, SegmentEntry};
+use crate::{Edge, LabelId, NodeId};
+
+/// Keeps a record within 16 bytes.
+const MOST_BUCKET_BITS: u32 = 24;
+/// The filter has up to 2 to the power of this many bits for each bucket.
+const FILTER_BITS: u32 = 5;
+/// Up to so many records for each wanted label, reading them all is quicker than searching.
+const SCANNED_PER_LABEL: u64 = 24;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AdjacencyLayout {
+    pub(super) file: Digest,
+    /// Where the records start.
+    pub(super) records: u64,
+    /// The position of each bucket's first record, and the end.
+    pub(super) offsets: Packed,
+    /// In a delta, which nodes may have records. Most have none, and this stays in the cache.
+    pub(super) filter: Option<Packed>,
+}
+
+/// The widths in bits of a record's fields, from the low end. They follow from the segment's size.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub id: u32,
+    pub neighbour: u32,
+    pub label: u32,
+    /// The node's place within its bucket.
+    pub bucket: u32,
+}
+
+impl Shape {
+    pub fn new(extent: &Extent, records: u64) -> Self {
+        let bits_below = |bound: u64| bits_of(bound.saturating_sub(1));
+        let nodes = u64::from(extent.nodes.end);
+        Self {
+            id: bits_below(extent.edges.end),
+            neighbour: bits_below(nodes),
+            label: bits_below(extent.labels.end.into()),
+            bucket: bits_of(nodes / (2 * records + 64)).min(MOST_BUCKET_BITS),
+        }
+    }
+
+    pub fn record_bytes(self) -> usize {
+        (self.id + self.neighbour + self.label + self.bucket)
+            .div_ceil(8)
+            .max(1) as usize
+    }
+
+    /// How many low bits of a node the filter ignores.
+    pub fn filter_shift(self) -> u32 {
+        self.bucket.saturating_sub(FILTER_BITS)
+    }
+}
+
+/// Some bits of a record. No field is so wide that one load would not hold it.
+#[derive(Clone, Copy)]
+struct Field {
+    byte: usize,
+    shift: u32,
+    mask: u64,
+}
+
+impl Field {
+    fn new(start: u32, bits: u32) -> Self {
+        Self {
+            byte: start as usize / 8,
+            shift: start % 8,
+            mask: mask(bits),
+        }
+    }
+
+    /// `record` has at least [`SLACK`] bytes.
+    #[inline(always)]
+    fn of(self, record: &[u8]) -> u64 {
+        word(&record[..SLACK], self.byte % 16) >> self.shift & self.mask
+    }
+}
+
+pub(crate) struct Adjacency {
+    file: BlockFile,
+    layout: AdjacencyLayout,
+    extent: Extent,
+    shape: Shape,
+    record_bytes: usize,
+    id: Field,
+    neighbour: Field,
+    label: Field,
+    place: Field,
+}
+
+impl Adjacency {
+    pub(super) fn new(file: BlockFile, layout: &AdjacencyLayout, segment: &SegmentEntry) -> Self {
+        let shape = Shape::new(&segment.extent, segment.index.added + segment.index.removed);
+        Self {
+            file,
+            layout: layout.clone(),
+            extent: segment.extent.clone(),
+            shape,
+            record_bytes: shape.record_bytes(),
+            id: Field::new(0, shape.id),
+            neighbour: Field::new(shape.id, shape.neighbour),
+            label: Field::new(shape.id + shape.neighbour, shape.label),
+            place: Field::new(shape.id + shape.neighbour + shape.label, shape.bucket),
+        }
+    }
+
+    pub(super) fn file(&self) -> &BlockFile {
+        &self.file
+    }
+
+    /// The positions of the records of `node`.
+    #[inline(always)]
+    pub fn run(&self, node: NodeId) -> Result<Range<u64>> {
+        if node >= self.extent.nodes.end {
+            return Ok(0..0);
+        }
+        let node = u64::from(node);
+        if let Some(filter) = &self.layout.filter
+            && !filter.bit(&self.file, node >> self.shape.filter_shift())?
+        {
+            return Ok(0..0);
+        }
+        let [start, end] = self
+            .layout
+            .offsets
+            .numbers(&self.file, node >> self.shape.bucket)?;
+        if start > end {
+            return Err(self.file.damaged("its offsets do not ascend"));
+        }
+        match self.shape.bucket {
+            0 => Ok(start..end),
+            _ => self.narrow(start..end, self.place, node & self.place.mask),
+        }
+    }
+
+    /// Appends the edges of a `run`: all, or those that have one of the ascending `labels`.
+    #[inline(always)]
+    pub fn select(
+        &self,
+        mut run: Range<u64>,
+        labels: Option<&[LabelId]>,
+        out: &mut Vec<Edge>,
+    ) -> Result<()> {
+        let Some(labels) = labels else {
+            return self.decode(run, out);
+        };
+        if run.end - run.start <= SCANNED_PER_LABEL * labels.len() as u64 {
+            return self.scan(run, labels, out);
+        }
+        for &label in labels {
+            let slice = self.narrow(run.clone(), self.label, label.into())?;
+            run.start = slice.end;
+            self.decode(slice, out)?;
+        }
+        Ok(())
+    }
+
+    /// Appends the edges of `node` that have this label and neighbour.
+    pub fn find(
+        &self,
+        node: NodeId,
+        label: LabelId,
+        neighbour: NodeId,
+        out: &mut Vec<Edge>,
+    ) -> Result<()> {
+        let slice = self.narrow(self.run(node)?, self.label, label.into())?;
+        self.decode(self.narrow(slice, self.neighbour, neighbour.into())?, out)
+    }
+
+    /// Visits every record, with its node.
+    pub fn for_each(&self, mut visit: impl FnMut(NodeId, Edge) -> Result<()>) -> Result<()> {
+        for bucket in 0..u64::from(self.extent.nodes.end).div_ceil(1 << self.shape.bucket) {
+            let [start, end] = self.layout.offsets.numbers(&self.file, bucket)?;
+            for position in start..end {
+                let record = self.records(position..position + 1)?;
+                let (node, edge) = (
+                    bucket << self.shape.bucket | self.place.of(record),
+                    self.edge(record),
+                );
+                self.require(self.holds(edge) && node < self.extent.nodes.end.into())?;
+                visit(node as NodeId, edge)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn decode(&self, run: Range<u64>, out: &mut Vec<Edge>) -> Result<()> {
+        let (records, mut valid) = (self.records(run.clone())?, true);
+        out.extend((0..(run.end - run.start) as usize).map(|nth| {
+            let edge = self.edge(&records[nth * self.record_bytes..]);
+            valid &= self.holds(edge);
+            edge
+        }));
+        self.require(valid)
+    }
+
+    #[inline(always)]
+    fn scan(&self, run: Range<u64>, labels: &[LabelId], out: &mut Vec<Edge>) -> Result<()> {
+        let (records, last) = (self.records(run.clone())?, labels.last().copied());
+        for nth in 0..(run.end - run.start) as usize {
+            let record = &records[nth * self.record_bytes..];
+            let label = self.label.of(record) as LabelId;
+            if Some(label) > last {
+                break;
+            }
+            if labels.binary_search(&label).is_ok() {
+                let edge = self.edge(record);
+                self.require(self.holds(edge))?;
+                out.push(edge);
+            }
+        }
+        Ok(())
+    }
+
+    /// The part of `run`, which is sorted by `field`, in which that equals `wanted`.
+    fn narrow(&self, run: Range<u64>, field: Field, wanted: u64) -> Result<Range<u64>> {
+        let first_from = |mut rest: Range<u64>, least: u64| -> Result<u64> {
+            while !rest.is_empty() {
+                let middle = rest.start.midpoint(rest.end);
+                match field.of(self.records(middle..middle + 1)?) < least {
+                    true => rest.start = middle + 1,
+                    false => rest.end = middle,
+                }
+            }
+            Ok(rest.start)
+        };
+        let start = first_from(run.clone(), wanted)?;
+        Ok(start..first_from(start..run.end, wanted + 1)?)
+    }
+
+    #[inline(always)]
+    fn records(&self, run: Range<u64>) -> Result<&[u8]> {
+        let width = self.record_bytes as u64;
+        let start = run
+            .start
+            .saturating_mul(width)
+            .saturating_add(self.layout.records);
+        let length = (run.end - run.start).saturating_mul(width);
+        self.file.read(start, length.saturating_add(SLACK as u64))
+    }
+
+    #[inline(always)]
+    fn edge(&self, record: &[u8]) -> Edge {
+        Edge {
+            id: self.id.of(record),
+            neighbour: self.neighbour.of(record) as NodeId,
+            label: self.label.of(record) as LabelId,
+        }
+    }
+
+    /// Callers index their own arrays with these ids, so checksums alone are not trusted.
+    #[inline(always)]
+    fn holds(&self, edge: Edge) -> bool {
+        let Extent {
+            nodes,
+            labels,
+            edges,
+        } = &self.extent;
+        (edge.id < edges.end) & (edge.neighbour < nodes.end) & (edge.label < labels.end)
+    }
+
+    #[inline(always)]
+    fn require(&self, valid: bool) -> Result<()> {
+        if valid {
+            Ok(())
+        } else {
+            Err(self.file.damaged("an edge has an id out of range"))
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Writes a segment's edges in one direction, as [`super::adjacency`] reads them.
+//!
+//! A record is the low bytes of its sort key, so sorting is all the arranging there is.
+
+use super::Tally;
+use super::adjacency::{AdjacencyLayout, Shape};
+use crate::Direction;
+use crate::disk::blocks::BlockWriter;
+use crate::disk::packed::{BitsWriter, PackedWriter};
+use crate::draft::Draft;
+use crate::draft::codec::malformed;
+use crate::error::Result;
+use crate::sort::Sorter;
+
+pub(super) fn build(
+    draft: &Draft,
+    direction: Direction,
+    mut file: BlockWriter,
+    tally: &Tally<'_>,
+) -> Result<AdjacencyLayout> {
+    let (job, extent) = (tally.job, &draft.extent);
+    let sorter = sort(draft, direction, tally)?;
+    let (count, nodes) = (sorter.count(), u64::from(extent.nodes.end));
+    let shape = Shape::new(extent, count);
+    let (node_shift, record_bytes) = (
+        shape.id + shape.neighbour + shape.label,
+        shape.record_bytes(),
+    );
+
+    let records = file.position();
+    let mut offsets = PackedWriter::new(job, count);
+    let mut filter = (extent.edges.start > 0).then(|| BitsWriter::new(job));
+    let mut position = 0;
+    sorter.for_each(|key| {
+        let node = (key >> node_shift) as u64;
+        offsets.fill((node >> shape.bucket) + 1, position)?;
+        if let Some(filter) = &mut filter {
+            filter.set(node >> shape.filter_shift())?;
+        }
+        position += 1;
+        tally.reach(position);
+        file.write(&key.to_le_bytes()[..record_bytes])
+    })?;
+    offsets.fill(nodes.div_ceil(1 << shape.bucket) + 1, count)?;
+    let offsets = offsets.finish(&mut file)?;
+    let filter =
+        filter.map(|filter| filter.finish(&mut file, nodes.div_ceil(1 << shape.filter_shift())));
+    Ok(AdjacencyLayout {
+        records,
+        offsets,
+        filter: filter.transpose()?,
+        file: file.finish()?,
+    })
+}
+
+fn sort<'a>(draft: &Draft, direction: Direction, tally: &Tally<'a>) -> Result<Sorter<'a>> {
+    let extent = &draft.extent;
+    let shape = Shape::new(extent, 0);
+    let (mut sorter, mut count) = (Sorter::new(tally.job), 0);
+    draft.edges.for_each_edge(|id, edge| {
+        if id >= extent.edges.end
+            || edge.label >= extent.labels.end
+            || edge.source.max(edge.target) >= extent.nodes.end
+        {
+            return Err(malformed());
+        }
+        let (node, neighbour) = match direction {
+            Direction::Outgoing => (edge.source, edge.target),
+            Direction::Incoming => (edge.target, edge.source),
+        };
+        count += 1;
+        tally.reach(count);
+        let key = u128::from(u64::from(node) << shape.label | u64::from(edge.label));
+        sorter.push((key << shape.neighbour | u128::from(neighbour)) << shape.id | u128::from(id))
+    })?;
+    Ok(sorter)
+}

@@ -1,0 +1,73 @@
+//! What a long operation may use: temporary space and memory, until it is cancelled.
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::error::{Context, Error, ErrorKind, Result};
+
+/// Told how much of an index is built, and how much there is in all.
+pub type Progress = Arc<dyn Fn(u64, u64) + Send + Sync>;
+
+/// The caller's bounds on a load or a write.
+#[derive(Clone)]
+pub struct Settings {
+    /// Bytes of memory that is not backed by a file.
+    pub memory: u64,
+    /// Stops the work when set.
+    pub cancel: Option<Arc<AtomicBool>>,
+    /// Called from time to time, on any thread.
+    pub progress: Option<Progress>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            memory: 512 << 20,
+            cancel: None,
+            progress: None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Job {
+    /// Where temporary files take their space.
+    pub directory: PathBuf,
+    pub settings: Settings,
+}
+
+impl Job {
+    pub fn new(directory: impl Into<PathBuf>, settings: Settings) -> Self {
+        Self {
+            directory: directory.into(),
+            settings,
+        }
+    }
+
+    /// One of so many equal `parts` of the memory, in bytes.
+    pub fn share(&self, parts: u64) -> usize {
+        usize::try_from(self.settings.memory / parts).unwrap_or(usize::MAX)
+    }
+
+    /// A file without a name, so that not even a kill leaves it behind.
+    pub fn temporary_file(&self) -> Result<File> {
+        self.on_temporary(tempfile::tempfile_in(&self.directory))
+    }
+
+    /// Gives a failure on a temporary file its place.
+    pub fn on_temporary<T>(&self, outcome: std::io::Result<T>) -> Result<T> {
+        outcome.context("use a temporary file in", &self.directory)
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        match &self.settings.cancel {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::new(
+                ErrorKind::Cancelled,
+                "interrupted; nothing was changed",
+            )),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The sizes past which a store refuses input.
+//!
+//! Two nodes, a label and an edge id together fill 128 bits, which is what the sorter holds.
+
+use crate::error::{Error, Result, quoted};
+
+pub(crate) const NODE_BITS: u32 = 32;
+pub(crate) const LABEL_BITS: u32 = 24;
+pub(crate) const EDGE_BITS: u32 = 40;
+
+pub(crate) const MOST_NODES: u32 = u32::MAX;
+pub(crate) const MOST_LABELS: u32 = 1 << LABEL_BITS;
+pub(crate) const MOST_EDGES: u64 = 1 << EDGE_BITS;
+/// Of nodes, and again of edges.
+pub(crate) const MOST_COLUMNS: usize = 1024;
+/// In bytes, of a name, a label or a value.
+pub(crate) const LONGEST_TEXT: usize = 64 << 20;
+
+#[cold]
+pub(crate) fn too_many(things: &str, limit: u64) -> Error {
+    Error::invalid(format!("a store holds at most {limit} {things}"))
+}
+
+/// Refuses text past the limit. `role` says what the text is.
+#[inline]
+pub(crate) fn check_text(role: &str, text: &str) -> Result<()> {
+    if text.len() <= LONGEST_TEXT {
+        return Ok(());
+    }
+    let (text, limit) = (quoted(text), LONGEST_TEXT >> 20);
+    Err(Error::invalid(format!(
+        "the {role} {text} is longer than {limit} MiB"
+    )))
+}
+
+/// As [`check_text`], but a name cannot be empty either.
+#[inline]
+pub(crate) fn check_name(role: &str, name: &str) -> Result<()> {
+    if name.is_empty() {
+        return Err(Error::invalid(format!("the {role} is empty")));
+    }
+    check_text(role, name)
+}
+
+#[inline]
+pub(crate) fn check_triple([source, label, target]: [&str; 3]) -> Result<()> {
+    check_name("source", source)?;
+    check_name("label", label)?;
+    check_name("target", target)
+}

@@ -1,0 +1,161 @@
+//! The columns of nodes or of edges while their values arrive. A row is taken whole or not at all.
+
+use std::collections::HashMap;
+
+use crate::draft::stream::Stream;
+use crate::error::{Error, Result, quoted};
+use crate::limits::{MOST_COLUMNS, check_text, too_many};
+use crate::manifest::Heading;
+use crate::typing::{Typing, as_text};
+use crate::{ColumnType, Value};
+
+struct Column {
+    name: String,
+    typing: Typing,
+    values: Stream,
+    /// The last row that named the column.
+    row: u64,
+}
+
+pub(crate) struct Columns {
+    /// An empty stream, whose space the columns share.
+    space: Stream,
+    columns: Vec<Column>,
+    positions: HashMap<String, usize>,
+    row: u64,
+    admitted: Vec<Typing>,
+}
+
+impl Columns {
+    pub fn new(space: Stream) -> Self {
+        Self {
+            space,
+            columns: Vec::new(),
+            positions: HashMap::new(),
+            row: 0,
+            admitted: Vec::new(),
+        }
+    }
+
+    /// The position of the column `name`, which is made with `typing` if it is new.
+    pub fn position(&mut self, name: &str, typing: Typing) -> Result<usize> {
+        if let Some(&position) = self.positions.get(name) {
+            return Ok(position);
+        }
+        check_text("column name", name)?;
+        if self.columns.len() == MOST_COLUMNS {
+            return Err(too_many(
+                "columns of nodes, and as many of edges",
+                MOST_COLUMNS as u64,
+            ));
+        }
+        self.positions.insert(name.into(), self.columns.len());
+        self.columns.push(Column {
+            name: name.into(),
+            typing,
+            values: self.space.sibling(),
+            row: 0,
+        });
+        Ok(self.columns.len() - 1)
+    }
+
+    /// Refuses a row unless its columns can take all of its values.
+    #[inline]
+    pub fn admit(&mut self, row: &[(usize, Value<'_>)]) -> Result<()> {
+        self.row += 1;
+        self.admitted.clear();
+        for &(position, value) in row.iter().filter(|(_, value)| *value != Value::Missing) {
+            let column = self
+                .columns
+                .get_mut(position)
+                .ok_or_else(|| undeclared(position))?;
+            if std::mem::replace(&mut column.row, self.row) == self.row {
+                return Err(Error::invalid(format!(
+                    "the column {} is given two values",
+                    quoted(&column.name)
+                )));
+            }
+            if let Value::Text(text) = value {
+                check_text("value", text)?;
+            }
+            self.admitted.push(
+                column
+                    .typing
+                    .with(value)
+                    .ok_or_else(|| mismatch(&column.name, column.typing, value))?,
+            );
+        }
+        Ok(())
+    }
+
+    /// Keeps the row that was just admitted, as that of node or edge `id`.
+    #[inline]
+    pub fn keep(&mut self, id: u64, row: &[(usize, Value<'_>)]) -> Result<()> {
+        let present = row.iter().filter(|(_, value)| *value != Value::Missing);
+        present
+            .zip(&self.admitted)
+            .try_for_each(|(&(position, value), &typing)| {
+                self.columns[position].typing = typing;
+                self.columns[position].values.push_value(id, value)
+            })
+    }
+
+    /// Gives a column the type `kind`, and replaces each text in it by what `read` makes of that.
+    pub fn convert(
+        &mut self,
+        position: usize,
+        kind: ColumnType,
+        read: impl Fn(&str) -> Value<'_>,
+    ) -> Result<()> {
+        let column = self
+            .columns
+            .get_mut(position)
+            .ok_or_else(|| undeclared(position))?;
+        let (typing, mut values) = (Typing::declared(Some(kind)), self.space.sibling());
+        column.values.for_each_value(|id, value| {
+            match if let Value::Text(text) = value {
+                read(text)
+            } else {
+                value
+            } {
+                Value::Missing => Ok(()),
+                value if typing.with(value).is_some() => values.push_value(id, value),
+                value => Err(mismatch(&column.name, typing, value)),
+            }
+        })?;
+        (column.typing, column.values) = (typing, values);
+        Ok(())
+    }
+
+    pub fn finish(self) -> (Vec<Heading>, Vec<Stream>) {
+        let split = |column: Column| {
+            (
+                Heading {
+                    name: column.name,
+                    kind: column.typing.kind,
+                },
+                column.values,
+            )
+        };
+        self.columns.into_iter().map(split).unzip()
+    }
+}
+
+fn undeclared(position: usize) -> Error {
+    Error::invalid(format!(
+        "no column has been declared at position {position}"
+    ))
+}
+
+fn mismatch(column: &str, typing: Typing, value: Value<'_>) -> Error {
+    let (name, shown) = (quoted(column), quoted(&as_text(value)));
+    Error::invalid(match (value, typing.kind) {
+        (Value::Float(number), _) if !number.is_finite() => {
+            format!("{shown} in the column {name} is not a finite number")
+        }
+        (_, Some(kind)) => {
+            format!("the column {name} has the type {kind}, and cannot hold {shown}")
+        }
+        (_, None) => format!("the column {name} cannot hold {shown}"),
+    })
+}

@@ -1,0 +1,243 @@
+//! Numbers names in the order of their first appearance, in bounded memory.
+//!
+//! The table and the text of long names move to mapped temporary files when they outgrow their
+//! allowance. A short name lives in its slot, so finding it costs one cache miss.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use foldhash::quality::RandomState;
+use memmap2::MmapMut;
+
+use crate::disk::mapping::scratch;
+use crate::draft::stream::Stream;
+use crate::error::Result;
+use crate::job::Job;
+use crate::limits::{MOST_LABELS, MOST_NODES, too_many};
+
+/// From the low end: the id in 4 bytes; a short name, or a long one's offset in 5 bytes and hash in
+/// 6; and a byte with the length plus one, or [`LONG`]. An empty slot is zero.
+type Slot = u128;
+const SLOT_BYTES: usize = size_of::<Slot>();
+const LONGEST_INLINE: usize = 11;
+const LONG: Slot = 0xff << 120;
+const OFFSET_BITS: u32 = 40;
+const FIRST_SLOTS: usize = 256;
+
+/// What identifies a short name, and all but identifies a long one.
+#[inline]
+fn key_of(slot: Slot) -> Slot {
+    if slot >= LONG {
+        slot >> (32 + OFFSET_BITS) << (32 + OFFSET_BITS)
+    } else {
+        slot >> 32 << 32
+    }
+}
+
+pub(crate) struct Dictionary {
+    job: Job,
+    allowance: usize,
+    hasher: RandomState,
+    table: MmapMut,
+    /// Each long name, after its length in 4 bytes.
+    texts: MmapMut,
+    texts_end: usize,
+    limit: (u32, &'static str),
+    /// The ids given out.
+    pub ids: Range<u32>,
+    names: Stream,
+}
+
+impl Dictionary {
+    /// For nodes from the id `first` on.
+    pub fn of_nodes(job: &Job, first: u32, names: Stream) -> Result<Self> {
+        Self::new(job, job.share(2), (MOST_NODES, "nodes"), first, names)
+    }
+
+    /// For labels from the id `first` on.
+    pub fn of_labels(job: &Job, first: u32, names: Stream) -> Result<Self> {
+        Self::new(job, job.share(32), (MOST_LABELS, "labels"), first, names)
+    }
+
+    fn new(
+        job: &Job,
+        allowance: usize,
+        limit: (u32, &'static str),
+        first: u32,
+        names: Stream,
+    ) -> Result<Self> {
+        let small = || scratch(job, FIRST_SLOTS * SLOT_BYTES, allowance);
+        let (table, texts, hasher) = (small()?, small()?, RandomState::default());
+        Ok(Self {
+            job: job.clone(),
+            allowance,
+            hasher,
+            table,
+            texts,
+            texts_end: 0,
+            limit,
+            ids: first..first,
+            names,
+        })
+    }
+
+    /// Frees the table, and gives the ids and the names in their order.
+    pub fn finish(self) -> (Range<u32>, Stream) {
+        (self.ids, self.names)
+    }
+
+    pub fn get(&self, name: &str) -> Option<u32> {
+        let key = self.key(name);
+        self.search(name, key, self.hasher.hash_one(key)).ok()
+    }
+
+    #[inline]
+    pub fn intern(&mut self, name: &str) -> Result<u32> {
+        let key = self.key(name);
+        self.intern_hashed(name, key, self.hasher.hash_one(key))
+    }
+
+    /// Interns many names. Their slots are fetched together, so that the cache misses overlap.
+    pub fn intern_all<'a, const N: usize>(
+        &mut self,
+        names: impl Iterator<Item = &'a str>,
+    ) -> Result<[u32; N]> {
+        let (mut pending, mut count) = ([("", 0, 0); N], 0);
+        for (entry, name) in pending.iter_mut().zip(names) {
+            let key = self.key(name);
+            *entry = (name, key, self.hasher.hash_one(key));
+            count += 1;
+        }
+        let (pending, table) = (&pending[..count], &self.table[..]);
+        std::hint::black_box(pending.iter().fold(0, |sum, entry| {
+            sum ^ table[home(table, entry.2) * SLOT_BYTES]
+        }));
+        let mut ids = [0; N];
+        for (id, &(name, key, hash)) in ids.iter_mut().zip(pending) {
+            *id = self.intern_hashed(name, key, hash)?;
+        }
+        Ok(ids)
+    }
+
+    #[inline]
+    fn key(&self, name: &str) -> Slot {
+        let bytes = name.as_bytes();
+        let text = match (bytes.len(), bytes.first_chunk(), bytes.last_chunk()) {
+            (length, ..) if length > LONGEST_INLINE => {
+                return LONG | Slot::from(self.hasher.hash_one(name) >> 16) << (32 + OFFSET_BITS);
+            }
+            // Loads that overlap put the same bytes in the same places, and need no loop.
+            (length, Some(first), Some(last)) => {
+                let word = |bytes: &[u8; 4], start: usize| {
+                    Slot::from(u32::from_le_bytes(*bytes)) << (8 * start)
+                };
+                let middle = length / 2 - 2;
+                word(first, 0)
+                    | bytes[middle..]
+                        .first_chunk()
+                        .map_or(0, |bytes| word(bytes, middle))
+                    | word(last, length - 4)
+            }
+            _ => bytes
+                .iter()
+                .rev()
+                .fold(0, |text, &byte| text << 8 | Slot::from(byte)),
+        };
+        (bytes.len() as Slot + 1) << 120 | text << 32
+    }
+
+    /// The id of `name`, or the empty slot where it belongs.
+    #[inline]
+    fn search(&self, name: &str, key: Slot, hash: u64) -> Result<u32, usize> {
+        let slots = self.table.as_chunks::<SLOT_BYTES>().0;
+        let mut place = home(&self.table, hash);
+        loop {
+            let slot = Slot::from_le_bytes(slots[place]);
+            if key_of(slot) == key && (key < LONG || self.has_text(slot, name)) {
+                return Ok(slot as u32);
+            }
+            if slot == 0 {
+                return Err(place);
+            }
+            place = (place + 1) & (slots.len() - 1);
+        }
+    }
+
+    fn has_text(&self, slot: Slot, name: &str) -> bool {
+        let text = &self.texts[((slot ^ key_of(slot)) >> 32) as usize..];
+        text.strip_prefix(&(name.len() as u32).to_le_bytes())
+            .is_some_and(|text| text.starts_with(name.as_bytes()))
+    }
+
+    #[inline]
+    fn intern_hashed(&mut self, name: &str, key: Slot, hash: u64) -> Result<u32> {
+        self.search(name, key, hash)
+            .or_else(|place| self.insert(name, key, place))
+    }
+
+    fn insert(&mut self, name: &str, key: Slot, place: usize) -> Result<u32> {
+        let id = self.ids.end;
+        if id == self.limit.0 {
+            return Err(too_many(self.limit.1, id.into()));
+        }
+        let offset = if key >= LONG {
+            self.keep_text(name)?
+        } else {
+            0
+        };
+        self.names.push_name(name)?;
+        self.table.as_chunks_mut().0[place] =
+            (key | (offset as Slot) << 32 | Slot::from(id)).to_le_bytes();
+        self.ids.end += 1;
+        if self.ids.len() > self.table.len() / SLOT_BYTES / 4 * 3 {
+            self.grow()?;
+        }
+        Ok(id)
+    }
+
+    fn keep_text(&mut self, name: &str) -> Result<usize> {
+        let (start, end) = (self.texts_end, self.texts_end + 4 + name.len());
+        if end as u64 >= 1 << OFFSET_BITS {
+            return Err(too_many("bytes of names from one load", 1 << OFFSET_BITS));
+        }
+        if end > self.texts.len() {
+            let mut larger = scratch(&self.job, end.next_power_of_two(), self.allowance / 4)?;
+            larger[..start].copy_from_slice(&self.texts[..start]);
+            self.texts = larger;
+        }
+        self.texts[start..start + 4].copy_from_slice(&(name.len() as u32).to_le_bytes());
+        self.texts[start + 4..end].copy_from_slice(name.as_bytes());
+        self.texts_end = end;
+        Ok(start)
+    }
+
+    fn grow(&mut self) -> Result<()> {
+        let mut larger = scratch(&self.job, 2 * self.table.len(), self.allowance)?;
+        let last = larger.len() / SLOT_BYTES - 1;
+        for slot in self
+            .table
+            .as_chunks::<SLOT_BYTES>()
+            .0
+            .iter()
+            .filter(|&slot| *slot != [0; SLOT_BYTES])
+        {
+            let mut place = home(
+                &larger,
+                self.hasher.hash_one(key_of(Slot::from_le_bytes(*slot))),
+            );
+            let slots = larger.as_chunks_mut().0;
+            while slots[place] != [0; SLOT_BYTES] {
+                place = (place + 1) & last;
+            }
+            slots[place] = *slot;
+        }
+        self.table = larger;
+        Ok(())
+    }
+}
+
+/// Taken from the high bits, so that growing reads and writes both tables in order.
+#[inline]
+fn home(table: &[u8], hash: u64) -> usize {
+    ((u128::from(hash) * (table.len() / SLOT_BYTES) as u128) >> 64) as usize
+}

@@ -1,0 +1,298 @@
+//! Makes a store from nodes and edges in any order, in bounded memory.
+//!
+//! Until the commit in `finish`, the directory's manifest and all that it names stay as they were.
+
+pub(crate) mod columns;
+pub(crate) mod dictionary;
+mod nodes;
+mod repeats;
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde::Serialize;
+
+use self::columns::Columns;
+use self::dictionary::Dictionary;
+use crate::commit::commit_segment;
+use crate::directory::{Destination, record_name};
+use crate::draft::Draft;
+use crate::draft::codec::Triple;
+use crate::draft::stream::{Spool, Stream};
+use crate::error::{Error, Result};
+use crate::job::{Job, Settings};
+use crate::limits::{MOST_EDGES, check_name, check_triple, too_many};
+use crate::manifest::{Extent, Manifest, PerElement, unique_number};
+use crate::record::{Access, Record};
+use crate::typing::Typing;
+use crate::{ColumnType, EdgeId, Element, LabelId, Value, disk};
+
+/// How many edges have their ends looked up together.
+const BATCH_EDGES: usize = 64;
+const BATCH_BYTES: usize = 64 << 10;
+
+/// What a load stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct LoadSummary {
+    /// The number of nodes.
+    pub nodes: u64,
+    /// The number of edges.
+    pub edges: u64,
+    /// The number of labels.
+    pub labels: u64,
+    /// The edges that were dropped as repeats.
+    pub repeats: u64,
+    /// The nodes whose new name was taken, and which are therefore called `name#key`.
+    pub name_clashes: u64,
+    /// The space on disk.
+    pub bytes: u64,
+}
+
+/// A load in progress.
+pub struct BulkLoad {
+    destination: Destination,
+    job: Job,
+    manifest: Manifest,
+    nodes: Dictionary,
+    labels: Dictionary,
+    columns: PerElement<Columns>,
+    edges: Stream,
+    /// With those that wait in the batch.
+    edge_count: EdgeId,
+    /// The edges that are dropped if they repeat one before.
+    unique: Vec<Range<EdgeId>>,
+    batch: Batch,
+    renames: Option<Stream>,
+    /// The node after the last that got values, while they have come in the order of their ids.
+    next_described: Option<u64>,
+    /// Set when a row was kept only in part. Nothing can be committed after that.
+    failure: Option<Error>,
+}
+
+/// Edges whose ends have no numbers yet.
+#[derive(Default)]
+struct Batch {
+    text: String,
+    /// Where each source and target lies in the text.
+    ends: Vec<Range<usize>>,
+    labels: Vec<LabelId>,
+}
+
+impl BulkLoad {
+    /// Takes the lock on `path`, and clears what a killed load left there.
+    pub fn begin(path: &Path, replace: bool, settings: Settings) -> Result<Self> {
+        let destination = Destination::claim(path, replace, "pass --replace to load over it")?;
+        let job = Job::new(destination.directory.path(), settings);
+        let manifest = Manifest {
+            store: destination
+                .replaced
+                .as_ref()
+                .map_or_else(unique_number, |old| old.store),
+            fingerprint: 0,
+            record: 0,
+            prefixes: Vec::new(),
+            columns: PerElement::default(),
+            segments: Vec::new(),
+        };
+        let spool = Spool::new(&job);
+        Ok(Self {
+            nodes: Dictionary::of_nodes(&job, 0, spool.stream())?,
+            labels: Dictionary::of_labels(&job, 0, spool.stream())?,
+            columns: PerElement::from_fn(|_| Columns::new(spool.stream())),
+            edges: spool.stream(),
+            edge_count: 0,
+            unique: Vec::new(),
+            batch: Batch::default(),
+            renames: None,
+            next_described: Some(0),
+            failure: None,
+            destination,
+            job,
+            manifest,
+        })
+    }
+
+    /// The position of a column. One that exists keeps its first declaration.
+    pub fn column(
+        &mut self,
+        element: Element,
+        name: &str,
+        kind: Option<ColumnType>,
+    ) -> Result<usize> {
+        self.columns[element].position(name, Typing::declared(kind))
+    }
+
+    /// Gives a column the type `kind`, and replaces each text in it by what `read` makes of that.
+    pub fn convert(
+        &mut self,
+        element: Element,
+        column: usize,
+        kind: ColumnType,
+        read: impl Fn(&str) -> Value<'_>,
+    ) -> Result<()> {
+        self.columns[element].convert(column, kind, read)
+    }
+
+    /// Stores an RDF prefix, unless its name is taken.
+    pub fn prefix(&mut self, name: &str, iri: &str) {
+        self.manifest.add_prefix(name, iri);
+    }
+
+    /// Adds a node if it is new, and gives it values.
+    pub fn node(&mut self, name: &str, values: &[(usize, Value<'_>)]) -> Result<()> {
+        check_name("node's name", name)?;
+        self.columns.node.admit(values)?;
+        self.keep(|load| {
+            let node = load.node_id(name)?;
+            if !values.is_empty() {
+                load.next_described = load
+                    .next_described
+                    .filter(|&next| next <= node)
+                    .map(|_| node + 1);
+            }
+            load.columns.node.keep(node, values)
+        })
+    }
+
+    /// Stores the node that is called `key` in this load, and is added if new, under `name`.
+    pub fn rename(&mut self, key: &str, name: &str) -> Result<()> {
+        check_name("node's id", key)?;
+        check_name("node's name", name)?;
+        self.keep(|load| {
+            let node = load.node_id(key)?;
+            load.renames
+                .get_or_insert_with(|| load.edges.sibling())
+                .push_value(node, Value::Text(name))
+        })
+    }
+
+    /// Adds an edge. One that is `unique` is dropped if an equal triple came before.
+    #[inline]
+    pub fn edge(
+        &mut self,
+        triple: [&str; 3],
+        values: &[(usize, Value<'_>)],
+        unique: bool,
+    ) -> Result<()> {
+        check_triple(triple)?;
+        self.columns.edge.admit(values)?;
+        self.keep(|load| {
+            let ([source, label, target], id) = (triple, load.edge_count);
+            if id == MOST_EDGES {
+                return Err(too_many("edges", MOST_EDGES));
+            }
+            load.edge_count += 1;
+            match load.unique.last_mut() {
+                _ if !unique => {}
+                Some(ids) if ids.end == id => ids.end += 1,
+                _ => load.unique.push(id..id + 1),
+            }
+            load.columns.edge.keep(id, values)?;
+            let Batch { text, ends, labels } = &mut load.batch;
+            labels.push(load.labels.intern(label)?);
+            for name in [source, target] {
+                ends.push(text.len()..text.len() + name.len());
+                text.push_str(name);
+            }
+            if labels.len() == BATCH_EDGES || text.len() > BATCH_BYTES {
+                load.flush()
+            } else {
+                Ok(())
+            }
+        })
+    }
+
+    /// Builds the store and makes it the current one, durably.
+    pub fn finish(mut self) -> Result<LoadSummary> {
+        self.keep(Self::flush)?;
+        let (job, mut manifest) = (&self.job, self.manifest);
+        let (nodes, labels) = (self.nodes.finish(), self.labels.finish());
+        let (node_values, edge_values);
+        (manifest.columns.node, node_values) = self.columns.node.finish();
+        (manifest.columns.edge, edge_values) = self.columns.edge.finish();
+        let mut draft = Draft {
+            extent: Extent {
+                nodes: nodes.0,
+                labels: labels.0,
+                edges: 0..self.edge_count,
+            },
+            nodes: nodes.1,
+            labels: labels.1,
+            edges: self.edges,
+            values: PerElement {
+                node: node_values,
+                edge: edge_values,
+            },
+        };
+        let node_count = draft.extent.nodes.end;
+        if self.next_described.is_none() {
+            for (values, heading) in draft.values.node.iter_mut().zip(&manifest.columns.node) {
+                *values = nodes::in_order(job, values, &draft.nodes, node_count, &heading.name)?;
+            }
+        }
+        let mut name_clashes = 0;
+        if let Some(renames) = &self.renames {
+            (draft.nodes, name_clashes) = nodes::renamed(job, renames, &draft.nodes, node_count)?;
+        }
+        let repeats = match self.unique.is_empty() {
+            true => 0,
+            false => repeats::drop_repeats(job, &mut draft, &self.unique)?,
+        };
+
+        let directory = &self.destination.directory;
+        let number =
+            directory.next_number(self.destination.replaced.as_ref().unwrap_or(&manifest))?;
+        manifest.record = number;
+        let record = Record::open(directory.path(), number, Access::Create)?;
+        commit_segment(directory, &record, job, &mut manifest, number, &draft)?;
+        Ok(LoadSummary {
+            nodes: node_count.into(),
+            edges: manifest.edge_count(),
+            labels: draft.extent.labels.end.into(),
+            repeats,
+            name_clashes,
+            bytes: manifest.index_bytes() + disk::size(&directory.path().join(record_name(number))),
+        })
+    }
+
+    /// Runs a step that changes the load, and remembers if it fails.
+    #[inline]
+    fn keep(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        match &self.failure {
+            Some(failure) => Err(failure.clone()),
+            None => step(self).inspect_err(|failure| self.failure = Some(failure.clone())),
+        }
+    }
+
+    fn node_id(&mut self, name: &str) -> Result<u64> {
+        if !self.batch.labels.is_empty() {
+            self.flush()?;
+        }
+        self.nodes.intern(name).map(u64::from)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.job.check_cancelled()?;
+        let Batch { text, ends, labels } = &mut self.batch;
+        let ids: [_; 2 * BATCH_EDGES] = self
+            .nodes
+            .intern_all(ends.drain(..).map(|end| &text[end]))?;
+        text.clear();
+        let edges = (self.edge_count - labels.len() as u64..)
+            .zip(labels.drain(..))
+            .zip(ids.as_chunks().0);
+        edges
+            .into_iter()
+            .try_for_each(|((id, label), &[source, target])| {
+                self.edges.push_edge(
+                    id,
+                    Triple {
+                        source,
+                        label,
+                        target,
+                    },
+                )
+            })
+    }
+}

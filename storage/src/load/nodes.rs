@@ -1,0 +1,129 @@
+//! Settles what a load was told about nodes, in any order and perhaps twice: values and new names.
+
+use super::dictionary::Dictionary;
+use crate::disk::mapping::scratch;
+use crate::disk::packed::word;
+use crate::draft::codec::{Decoder, put_value};
+use crate::draft::stream::Stream;
+use crate::error::{Error, Result, quoted};
+use crate::job::Job;
+use crate::typing::as_text;
+use crate::{NodeId, Value};
+
+/// One value for each node, to be read at random.
+struct ByNode {
+    /// For each node, zero or the offset of its value plus one.
+    offsets: memmap2::MmapMut,
+    bytes: memmap2::MmapMut,
+}
+
+impl ByNode {
+    /// Refuses a node that has two different `values` for its `role`.
+    fn new(job: &Job, values: &Stream, names: &Stream, count: NodeId, role: &str) -> Result<Self> {
+        let mut length = 0;
+        values.for_each_chunk(|chunk| {
+            length += chunk.len();
+            Ok(())
+        })?;
+        let mut table = Self {
+            offsets: scratch(job, 8 * count as usize, job.share(32))?,
+            bytes: scratch(job, length, job.share(16))?,
+        };
+        let (mut end, mut encoded) = (0, Vec::new());
+        values.for_each_value(|node, value| match table.get(node)? {
+            Value::Missing => {
+                encoded.clear();
+                put_value(&mut encoded, value);
+                table.bytes[end..][..encoded.len()].copy_from_slice(&encoded);
+                table.offsets.as_chunks_mut().0[node as usize] = (end as u64 + 1).to_le_bytes();
+                end += encoded.len();
+                Ok(())
+            }
+            earlier if earlier == value => Ok(()),
+            earlier => {
+                let (node, [first, second]) = (
+                    name_of(names, node)?,
+                    [earlier, value].map(|value| quoted(&as_text(value))),
+                );
+                Err(Error::invalid(format!(
+                    "the node {node} is listed twice, with {first} and {second} as its {role}"
+                )))
+            }
+        })?;
+        Ok(table)
+    }
+
+    fn get(&self, node: u64) -> Result<Value<'_>> {
+        match word(&self.offsets, 8 * node as usize).checked_sub(1) {
+            Some(offset) => Decoder(&self.bytes[offset as usize..]).value(),
+            None => Ok(Value::Missing),
+        }
+    }
+}
+
+/// The quoted name of a node, for a message.
+fn name_of(names: &Stream, node: u64) -> Result<String> {
+    let (mut found, mut ids) = (String::new(), 0..);
+    names.for_each_name(|name| {
+        if ids.next() == Some(node) {
+            found = quoted(name);
+        }
+        Ok(())
+    })?;
+    Ok(found)
+}
+
+/// The `values` of the column `heading` in the order of their nodes, each once.
+pub(super) fn in_order(
+    job: &Job,
+    values: &Stream,
+    names: &Stream,
+    count: NodeId,
+    heading: &str,
+) -> Result<Stream> {
+    let (table, mut ordered) = (
+        ByNode::new(job, values, names, count, &quoted(heading))?,
+        values.sibling(),
+    );
+    for node in 0..count.into() {
+        match table.get(node)? {
+            Value::Missing => {}
+            value => ordered.push_value(node, value)?,
+        }
+    }
+    Ok(ordered)
+}
+
+/// The `names` after the `renames`, and how many nodes found their name taken by an earlier one.
+/// Those are called `name#key`.
+pub(super) fn renamed(
+    job: &Job,
+    renames: &Stream,
+    names: &Stream,
+    count: NodeId,
+) -> Result<(Stream, u64)> {
+    let table = ByNode::new(job, renames, names, count, "name")?;
+    let (mut dictionary, mut clashes) = (Dictionary::of_nodes(job, 0, names.sibling())?, 0);
+    names.for_each_name(|key| {
+        let node = dictionary.ids.end;
+        let name = if let Value::Text(name) = table.get(node.into())? {
+            name
+        } else {
+            key
+        };
+        if dictionary.intern(name)? == node {
+            return Ok(());
+        }
+        clashes += 1;
+        let name = format!("{name}#{key}");
+        let other = dictionary.intern(&name)?;
+        if other == node {
+            return Ok(());
+        }
+        let (other, key, name) = (name_of(names, other.into())?, quoted(key), quoted(&name));
+        Err(Error::invalid(format!(
+            "the nodes {other} and {key} would both be named {name}"
+        )))
+    })?;
+    Ok((dictionary.finish().1, clashes))
+}

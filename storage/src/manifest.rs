@@ -1,0 +1,213 @@
+//! The manifest: the one file that says which snapshot a store is at. Replacing it is the commit.
+//!
+//! A manifest that has been read is consistent: its segments follow one another within the limits.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::Read;
+use std::ops::{Index, IndexMut, Range};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::disk::blocks::Digest;
+use crate::disk::envelope;
+use crate::error::{Context, Error, Result};
+use crate::index::IndexLayout;
+use crate::limits::{MOST_EDGES, MOST_LABELS};
+use crate::{ColumnType, EdgeId, Element, LabelId, NodeId};
+
+pub(crate) const KIND: &str = "manifest";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    /// Tells stores apart. It lasts through `load --replace`, as the store's cursors do.
+    pub store: u64,
+    /// Tells snapshots apart.
+    pub fingerprint: u64,
+    /// The number of the RocksDB directory.
+    pub record: u64,
+    pub prefixes: Vec<(String, String)>,
+    pub columns: PerElement<Vec<Heading>>,
+    /// The generation, then its deltas from the oldest on.
+    pub segments: Vec<SegmentEntry>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Heading {
+    pub name: String,
+    /// None until a value settles it.
+    pub kind: Option<ColumnType>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SegmentEntry {
+    /// Names its files, and begins its keys in RocksDB.
+    pub number: u64,
+    /// Starts the checksums of its blocks.
+    pub salt: u32,
+    pub extent: Extent,
+    /// Its SST file.
+    pub table: Digest,
+    pub index: IndexLayout,
+}
+
+/// The ids that a segment gives out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Extent {
+    pub nodes: Range<NodeId>,
+    pub labels: Range<LabelId>,
+    pub edges: Range<EdgeId>,
+}
+
+impl Extent {
+    /// From the start of this to the end of `last`.
+    pub fn through(&self, last: &Self) -> Self {
+        Self {
+            nodes: self.nodes.start..last.nodes.end,
+            labels: self.labels.start..last.labels.end,
+            edges: self.edges.start..last.edges.end,
+        }
+    }
+
+    /// The empty extent that follows this.
+    pub fn next(&self) -> Self {
+        Self {
+            nodes: self.nodes.end..self.nodes.end,
+            labels: self.labels.end..self.labels.end,
+            edges: self.edges.end..self.edges.end,
+        }
+    }
+
+    pub fn ids(&self, element: Element) -> Range<u64> {
+        match element {
+            Element::Node => self.nodes.start.into()..self.nodes.end.into(),
+            Element::Edge => self.edges.clone(),
+        }
+    }
+
+    fn follows(&self, before: &Self) -> bool {
+        self.nodes.start == before.nodes.end
+            && self.labels.start == before.labels.end
+            && self.edges.start == before.edges.end
+            && self.nodes.start <= self.nodes.end
+            && (self.labels.start..=MOST_LABELS).contains(&self.labels.end)
+            && (self.edges.start..=MOST_EDGES).contains(&self.edges.end)
+    }
+}
+
+/// One of something for nodes, and one for edges.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PerElement<T> {
+    pub node: T,
+    pub edge: T,
+}
+
+impl<T> PerElement<T> {
+    pub fn from_fn(mut make: impl FnMut(Element) -> T) -> Self {
+        Self {
+            node: make(Element::Node),
+            edge: make(Element::Edge),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Element, &T)> {
+        [(Element::Node, &self.node), (Element::Edge, &self.edge)].into_iter()
+    }
+}
+
+impl<T> Index<Element> for PerElement<T> {
+    type Output = T;
+
+    fn index(&self, element: Element) -> &T {
+        match element {
+            Element::Node => &self.node,
+            Element::Edge => &self.edge,
+        }
+    }
+}
+
+impl<T> IndexMut<Element> for PerElement<T> {
+    fn index_mut(&mut self, element: Element) -> &mut T {
+        match element {
+            Element::Node => &mut self.node,
+            Element::Edge => &mut self.edge,
+        }
+    }
+}
+
+/// A number that no other store, snapshot or segment is likely to have.
+pub(crate) fn unique_number() -> u64 {
+    RandomState::new().hash_one((std::time::SystemTime::now(), std::process::id()))
+}
+
+impl Manifest {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        envelope::read(path, KIND)?
+            .read_to_end(&mut bytes)
+            .context("read", path)?;
+        Self::decode(&bytes, path)
+    }
+
+    pub fn decode(bytes: &[u8], path: &Path) -> Result<Self> {
+        let manifest: Self =
+            serde_json::from_slice(bytes).map_err(|cause| Error::damaged(path, cause))?;
+        let (mut before, mut edges) = (&Extent::default(), 0);
+        let consistent = manifest
+            .segments
+            .iter()
+            .all(|SegmentEntry { extent, index, .. }| {
+                let possible =
+                    extent.follows(before) && index.is_possible(extent) && index.removed <= edges;
+                if possible {
+                    (before, edges) = (extent, edges + index.added - index.removed);
+                }
+                possible
+            });
+        if !consistent || manifest.segments.is_empty() {
+            return Err(Error::damaged(path, "its segments do not fit together"));
+        }
+        Ok(manifest)
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        envelope::write(path, KIND, |out| {
+            out.write_all(&self.encode(path)?).context("write", path)
+        })
+    }
+
+    pub fn encode(&self, path: &Path) -> Result<Vec<u8>> {
+        serde_json::to_vec(self)
+            .map_err(Into::into)
+            .context("write", path)
+    }
+
+    /// All the ids given out so far.
+    pub fn extent(&self) -> Extent {
+        self.segments
+            .iter()
+            .fold(Extent::default(), |all, segment| {
+                all.through(&segment.extent)
+            })
+    }
+
+    pub fn edge_count(&self) -> u64 {
+        self.segments.iter().fold(0, |edges, segment| {
+            edges + segment.index.added - segment.index.removed
+        })
+    }
+
+    /// The names of the snapshot's index files.
+    pub fn files(&self) -> impl Iterator<Item = String> {
+        self.segments
+            .iter()
+            .flat_map(|segment| crate::index::file_names(segment.number))
+    }
+
+    /// Adds an RDF prefix, unless it is known: queries that use it keep their meaning.
+    pub fn add_prefix(&mut self, name: &str, iri: &str) {
+        if self.prefixes.iter().all(|(known, _)| known != name) {
+            self.prefixes.push((name.into(), iri.into()));
+        }
+    }
+}

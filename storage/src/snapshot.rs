@@ -1,0 +1,338 @@
+//! One version of a graph, read in place from a generation and its deltas.
+//!
+//! It never changes, takes no lock and never opens RocksDB. Its answers, and their order, do not
+//! depend on how the graph is split into segments.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::directory;
+use crate::draft::codec::Triple;
+use crate::error::{Context, Error, Result};
+use crate::index::Segment;
+use crate::index::names::NamesLayout;
+use crate::job::{Job, Settings};
+use crate::limits::{LABEL_BITS, NODE_BITS};
+use crate::manifest::{Extent, Manifest, PerElement};
+use crate::sort::Sorter;
+use crate::{Column, ColumnType, Direction, Edge, EdgeId, Element, LabelId, NodeId, Value};
+
+/// The memory in which edges are put back in id order.
+const EXPORT_MEMORY: u64 = 96 << 20;
+
+/// One version of a stored graph.
+pub struct Snapshot {
+    store: PathBuf,
+    pub(crate) manifest: Manifest,
+    pub(crate) segments: Vec<Segment>,
+    extent: Extent,
+    columns: PerElement<Vec<Column>>,
+}
+
+/// Picks out of a segment the names of its nodes or labels, and their ids.
+type Names = fn(&Segment) -> (&NamesLayout, &Range<u32>);
+const NODES: Names = |segment| (&segment.entry.index.data.nodes, &segment.entry.extent.nodes);
+const LABELS: Names = |segment| {
+    (
+        &segment.entry.index.data.labels,
+        &segment.entry.extent.labels,
+    )
+};
+
+impl Snapshot {
+    /// The current version of the store at `path`.
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut manifest = directory::read_manifest(path)?;
+        loop {
+            let failure = match Self::load(path, path, manifest.clone()) {
+                Ok(snapshot) => return Ok(snapshot),
+                Err(failure) => failure,
+            };
+            // A writer removes files only after it has replaced the manifest that names them.
+            let newer = directory::read_manifest(path)?;
+            if newer == manifest {
+                return Err(failure);
+            }
+            manifest = newer;
+        }
+    }
+
+    /// The version of `store` that `manifest` describes, from the files in `directory`.
+    pub(crate) fn load(store: &Path, directory: &Path, manifest: Manifest) -> Result<Self> {
+        // The host may change its working directory before it makes a cursor.
+        let absolute = |path| std::path::absolute(path).context("open", path);
+        let directory = absolute(directory)?;
+        let segments = manifest
+            .segments
+            .iter()
+            .map(|entry| Segment::open(&directory, entry));
+        Ok(Self {
+            store: absolute(store)?,
+            segments: segments.collect::<Result<_>>()?,
+            extent: manifest.extent(),
+            columns: PerElement::from_fn(|element| describe_columns(&manifest, element)),
+            manifest,
+        })
+    }
+
+    /// The store's directory.
+    pub fn path(&self) -> &Path {
+        &self.store
+    }
+
+    /// A number that differs between snapshots.
+    pub fn fingerprint(&self) -> u64 {
+        self.manifest.fingerprint
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> NodeId {
+        self.extent.nodes.end
+    }
+
+    /// The number of labels, with those whose last edge has been removed.
+    pub fn label_count(&self) -> LabelId {
+        self.extent.labels.end
+    }
+
+    /// The id that the next edge will get.
+    pub fn edge_id_bound(&self) -> EdgeId {
+        self.extent.edges.end
+    }
+
+    /// RDF prefixes and their IRIs.
+    pub fn prefixes(&self) -> &[(String, String)] {
+        &self.manifest.prefixes
+    }
+
+    /// The attributes of nodes or of edges.
+    pub fn columns(&self, element: Element) -> &[Column] {
+        &self.columns[element]
+    }
+
+    /// Appends the edges of `node`, all or those with one of the ascending `labels`, sorted by
+    /// label, neighbour and id.
+    #[inline]
+    pub fn edges(
+        &self,
+        node: NodeId,
+        direction: Direction,
+        labels: Option<&[LabelId]>,
+        out: &mut Vec<Edge>,
+    ) -> Result<()> {
+        let start = out.len();
+        for segment in &self.segments {
+            let adjacency = segment.adjacency(direction);
+            let run = adjacency.run(node)?;
+            if !run.is_empty() {
+                let middle = out.len();
+                adjacency.select(run, labels, out)?;
+                if start < middle && middle < out.len() {
+                    overlay(out, start, middle);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// At least as many edges as `node` has. Damage is left for [`edges`](Self::edges) to report.
+    #[inline]
+    pub fn degree(&self, node: NodeId, direction: Direction) -> u64 {
+        let runs = self
+            .segments
+            .iter()
+            .filter_map(|segment| segment.adjacency(direction).run(node).ok());
+        runs.fold(0, |sum, run| sum.saturating_add(run.end - run.start))
+    }
+
+    /// Replaces `out` by the edges equal to `edge`.
+    pub(crate) fn find(&self, edge: Triple, out: &mut Vec<Edge>) -> Result<()> {
+        out.clear();
+        for segment in &self.segments {
+            let middle = out.len();
+            segment.adjacency(Direction::Outgoing).find(
+                edge.source,
+                edge.label,
+                edge.target,
+                out,
+            )?;
+            overlay(out, 0, middle);
+        }
+        Ok(())
+    }
+
+    /// Visits the id, source, label and target of every edge, in id order and bounded memory.
+    pub fn for_each_edge<E: From<Error>>(
+        &self,
+        mut visit: impl FnMut(EdgeId, NodeId, LabelId, NodeId) -> Result<(), E>,
+    ) -> Result<(), E> {
+        const ID_SHIFT: u32 = 2 * NODE_BITS + LABEL_BITS;
+        let job = Job::new(
+            std::env::temp_dir(),
+            Settings {
+                memory: EXPORT_MEMORY,
+                ..Settings::default()
+            },
+        );
+        let mut sorter = Sorter::new(&job);
+        for segment in &self.segments {
+            segment
+                .adjacency(Direction::Outgoing)
+                .for_each(|source, edge| {
+                    let triple = Triple {
+                        source,
+                        label: edge.label,
+                        target: edge.neighbour,
+                    };
+                    sorter.push(u128::from(edge.id) << ID_SHIFT | triple.pack())
+                })?;
+        }
+        let mut emit = |key: u128| {
+            let Triple {
+                source,
+                label,
+                target,
+            } = Triple::unpack(key);
+            visit((key >> ID_SHIFT) as EdgeId, source, label, target)
+        };
+        // An edge waits for the next, which may be its removal.
+        let mut waiting = None;
+        sorter.for_each(|key| match waiting.replace(key) {
+            Some(last) if last != key => emit(last),
+            Some(_) => {
+                waiting = None;
+                Ok(())
+            }
+            None => Ok(()),
+        })?;
+        waiting.map_or(Ok(()), emit)
+    }
+
+    /// The name of `node`.
+    #[inline]
+    pub fn node_name(&self, node: NodeId) -> Result<&str> {
+        self.name(NODES, node, "node")
+    }
+
+    /// The name of `label`.
+    #[inline]
+    pub fn label_name(&self, label: LabelId) -> Result<&str> {
+        self.name(LABELS, label, "label")
+    }
+
+    /// The node with this name.
+    pub fn node_id(&self, name: &str) -> Result<Option<NodeId>> {
+        self.id(NODES, name)
+    }
+
+    /// The label with this name.
+    pub fn label_id(&self, name: &str) -> Result<Option<LabelId>> {
+        self.id(LABELS, name)
+    }
+
+    /// The value that node or edge `id` has in the column at `position`.
+    #[inline]
+    pub fn value(&self, element: Element, position: usize, id: u64) -> Result<Value<'_>> {
+        let segment = self
+            .segments
+            .iter()
+            .find(|segment| id < segment.entry.extent.ids(element).end);
+        let (Some(segment), Some(column)) = (segment, self.columns[element].get(position)) else {
+            return Err(Error::invalid(format!(
+                "there is no value for id {id} in column {position}"
+            )));
+        };
+        let Some(layout) = segment.entry.index.column(element, position) else {
+            return Ok(Value::Missing);
+        };
+        Ok(match layout.get(&segment.data, id)? {
+            // A later delta has widened the column.
+            Value::Integer(number) if column.kind == ColumnType::Float => {
+                Value::Float(number as f64)
+            }
+            value => value,
+        })
+    }
+
+    #[inline(always)]
+    fn name(&self, names: Names, id: u32, role: &str) -> Result<&str> {
+        for segment in &self.segments {
+            let (layout, ids) = names(segment);
+            if id < ids.end {
+                return layout.texts.get(&segment.data, (id - ids.start).into());
+            }
+        }
+        Err(Error::invalid(format!("there is no {role} with id {id}")))
+    }
+
+    fn id(&self, names: Names, name: &str) -> Result<Option<u32>> {
+        let find = |segment| {
+            let (layout, ids) = names(segment);
+            layout.find(&segment.data, ids, name).transpose()
+        };
+        self.segments.iter().find_map(find).transpose()
+    }
+}
+
+/// Merges the sorted `edges[middle..]` into the sorted `edges[start..middle]`. An edge in both has
+/// been removed, and vanishes. Each later edge costs a search; the others are only moved.
+fn overlay(edges: &mut Vec<Edge>, start: usize, middle: usize) {
+    let order = |edge: &Edge| {
+        u128::from(edge.label) << 96 | u128::from(edge.neighbour) << 64 | u128::from(edge.id)
+    };
+    let end = edges.len();
+    edges.extend_from_within(middle..);
+    let (mut unmerged, mut merged) = (middle, end);
+    for later in (end..edges.len()).rev() {
+        let change = edges[later];
+        let after =
+            start + edges[start..unmerged].partition_point(|edge| order(edge) <= order(&change));
+        merged -= unmerged - after;
+        edges.copy_within(after..unmerged, merged);
+        unmerged = after;
+        if after > start && edges[after - 1].id == change.id {
+            unmerged -= 1;
+        } else {
+            merged -= 1;
+            edges[merged] = change;
+        }
+    }
+    if unmerged < merged {
+        edges.copy_within(merged..end, unmerged);
+    }
+    edges.truncate(unmerged + end - merged);
+}
+
+/// The figures count removed edges until their segment is merged, so they stay true as bounds.
+fn describe_columns(manifest: &Manifest, element: Element) -> Vec<Column> {
+    let total = match element {
+        Element::Node => manifest.extent().nodes.end.into(),
+        Element::Edge => manifest
+            .segments
+            .iter()
+            .map(|segment| segment.index.added)
+            .sum(),
+    };
+    let columns = manifest.columns[element]
+        .iter()
+        .enumerate()
+        .map(|(position, heading)| {
+            let parts = || {
+                manifest
+                    .segments
+                    .iter()
+                    .filter_map(|segment| segment.index.column(element, position))
+            };
+            Column {
+                name: heading.name.clone(),
+                kind: heading.kind.unwrap_or(ColumnType::Text),
+                missing: Some(parts().fold(total, |missing: u64, part| {
+                    missing.saturating_sub(part.count)
+                })),
+                range: parts()
+                    .filter_map(|part| part.range())
+                    .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+            }
+        });
+    columns.collect()
+}

@@ -1,0 +1,49 @@
+//! Copies a store. The copy is verified before it gets its manifest, so it is sound or no store.
+
+use std::fs;
+use std::path::Path;
+
+use super::Writer;
+use crate::directory::{self, Destination, record_name};
+use crate::disk;
+use crate::error::{Context, Result};
+use crate::index::open_files;
+use crate::job::Job;
+use crate::manifest::Manifest;
+use crate::record::{Access, Record};
+
+impl Writer {
+    /// Copies the graph, without its cursors, into a new or empty directory.
+    pub fn backup(&mut self, path: &Path) -> Result<()> {
+        let (job, manifest) = (self.job(), directory::read_manifest(self.path())?);
+        let destination = Destination::claim(path, false, "a backup needs a new directory")?;
+        let record = record_name(manifest.record);
+        fs::create_dir(path.join(&record)).context("create", &path.join(&record))?;
+        // RocksDB is closed, and stays so while the lock is held.
+        let tables = disk::names(&self.path().join(&record))?;
+        for name in manifest
+            .files()
+            .chain(tables.iter().map(|name| format!("{record}/{name}")))
+        {
+            job.check_cancelled()?;
+            let (from, to) = (self.path().join(&name), path.join(&name));
+            fs::copy(&from, &to).context(&format!("copy {} to", from.display()), &to)?;
+            disk::sync(&to)?;
+        }
+        disk::sync(&path.join(&record))?;
+        // Damage that the original has too is reported at its place there.
+        verify(&job, path, &manifest)
+            .or_else(|failure| verify(&job, self.path(), &manifest).and(Err(failure)))?;
+        destination.directory.commit(&manifest)
+    }
+}
+
+fn verify(job: &Job, store: &Path, manifest: &Manifest) -> Result<()> {
+    let record = Record::open(store, manifest.record, Access::Read)?;
+    manifest.segments.iter().try_for_each(|segment| {
+        open_files(store, segment)
+            .into_iter()
+            .try_for_each(|file| file?.verify(job))?;
+        record.verify(segment)
+    })
+}

@@ -1,0 +1,134 @@
+//! A batch of changes, in the order given. A large one waits in a temporary file.
+
+use std::fmt;
+
+use crate::Value;
+use crate::draft::codec::{put_number, put_text, put_value};
+use crate::draft::stream::{Spool, Stream};
+use crate::error::{Error, Result};
+use crate::job::{Job, Settings};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Action {
+    Add,
+    AddUnique,
+    Remove,
+}
+
+/// Additions and removals that take effect in the order given, all together or not at all.
+pub struct Changes {
+    entries: Stream,
+    count: u64,
+    has_additions: bool,
+    /// Whether some change must find the edges that the batch itself adds.
+    pub(super) looks_back: bool,
+    pub(super) prefixes: Vec<(String, String)>,
+    /// A failure to keep a change, which is reported when the batch is applied.
+    failure: Option<Error>,
+}
+
+impl Changes {
+    /// An empty batch.
+    pub fn new() -> Self {
+        Self {
+            entries: Spool::new(&Job::new(std::env::temp_dir(), Settings::default())).stream(),
+            count: 0,
+            has_additions: false,
+            looks_back: false,
+            prefixes: Vec::new(),
+            failure: None,
+        }
+    }
+
+    /// Adds an edge, and its nodes and label if they are new.
+    ///
+    /// A column that is left out has no value, and one that is new gets its type from its values.
+    /// A column of integers widens to floats, and one of text takes anything. A value that its
+    /// column cannot hold fails the batch.
+    pub fn add(
+        &mut self,
+        source: &str,
+        label: &str,
+        target: &str,
+        values: &[(&str, Value<'_>)],
+    ) -> &mut Self {
+        self.push(Action::Add, [source, label, target], values)
+    }
+
+    /// As [`add`](Self::add), unless the graph has such an edge by then: RDF is a set.
+    pub fn add_unique(
+        &mut self,
+        source: &str,
+        label: &str,
+        target: &str,
+        values: &[(&str, Value<'_>)],
+    ) -> &mut Self {
+        self.push(Action::AddUnique, [source, label, target], values)
+    }
+
+    /// Removes every edge with this source, label and target. The nodes stay.
+    pub fn remove(&mut self, source: &str, label: &str, target: &str) -> &mut Self {
+        self.push(Action::Remove, [source, label, target], &[])
+    }
+
+    /// Stores an RDF prefix, unless its name is taken.
+    pub fn prefix(&mut self, name: &str, iri: &str) -> &mut Self {
+        self.prefixes.push((name.into(), iri.into()));
+        self
+    }
+
+    fn push(
+        &mut self,
+        action: Action,
+        triple: [&str; 3],
+        values: &[(&str, Value<'_>)],
+    ) -> &mut Self {
+        self.count += 1;
+        self.looks_back |= self.has_additions && action != Action::Add;
+        self.has_additions |= action != Action::Remove;
+        if self.failure.is_none() {
+            let kept = self.entries.push(|out, _| {
+                put_number(out, action as u64);
+                triple.into_iter().for_each(|name| put_text(out, name));
+                put_number(out, values.len() as u64);
+                for &(column, value) in values {
+                    put_text(out, column);
+                    put_value(out, value);
+                }
+            });
+            self.failure = kept.err();
+        }
+        self
+    }
+
+    pub(super) fn for_each(
+        &self,
+        mut visit: impl FnMut(Action, [&str; 3], &[(&str, Value<'_>)]) -> Result<()>,
+    ) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        self.entries.for_each_entry(|entry, _| {
+            let action = match entry.number()? {
+                0 => Action::Add,
+                1 => Action::AddUnique,
+                _ => Action::Remove,
+            };
+            let triple = [entry.text()?, entry.text()?, entry.text()?];
+            let values = (0..entry.number()?).map(|_| Ok((entry.text()?, entry.value()?)));
+            visit(action, triple, &values.collect::<Result<Vec<_>>>()?)
+        })
+    }
+}
+
+impl Default for Changes {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Changes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Changes")
+            .field("count", &self.count)
+            .finish_non_exhaustive()
+    }
+}

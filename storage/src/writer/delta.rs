@@ -1,0 +1,225 @@
+//! Turns a batch of changes into the draft of a delta, in time that follows the batch's size.
+
+use std::collections::BTreeSet;
+
+use roaring::RoaringTreemap;
+use serde::Serialize;
+
+use super::changes::{Action, Changes};
+use crate::draft::Draft;
+use crate::draft::codec::Triple;
+use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::job::Job;
+use crate::limits::{EDGE_BITS, MOST_EDGES, check_triple, too_many};
+use crate::load::columns::Columns;
+use crate::load::dictionary::Dictionary;
+use crate::manifest::Manifest;
+use crate::typing::Typing;
+use crate::{Edge, EdgeId, Element, Snapshot, Value};
+
+/// What a batch of changes did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct ChangeSummary {
+    /// The edges added.
+    pub added: u64,
+    /// The edges removed.
+    pub removed: u64,
+    /// The removals that matched no edge.
+    pub unmatched: u64,
+    /// The unique additions that were there already.
+    pub repeats: u64,
+    /// The nodes added.
+    pub new_nodes: u64,
+    /// Whether the deltas had grown enough to be folded into the index.
+    pub compacted: bool,
+}
+
+pub(super) struct Delta {
+    pub draft: Draft,
+    /// The edges that the batch added and then removed. Their ids are spent all the same.
+    pub withdrawn: RoaringTreemap,
+    pub summary: ChangeSummary,
+}
+
+struct Stager<'a> {
+    snapshot: &'a Snapshot,
+    delta: Delta,
+    nodes: Dictionary,
+    labels: Dictionary,
+    columns: Columns,
+    /// The snapshot's edges that the batch has removed.
+    removed: RoaringTreemap,
+    /// The triple and id of each edge that the batch has added, if it must find them again.
+    added: Option<BTreeSet<u128>>,
+    found: Vec<Edge>,
+}
+
+/// Also brings the columns and prefixes of `manifest` up to date.
+pub(super) fn stage(
+    job: &Job,
+    snapshot: &Snapshot,
+    changes: &Changes,
+    manifest: &mut Manifest,
+) -> Result<Delta> {
+    let draft = Draft::new(job, manifest.extent().next());
+    let mut columns = Columns::new(draft.edges.sibling());
+    for (heading, column) in manifest
+        .columns
+        .edge
+        .iter()
+        .zip(snapshot.columns(Element::Edge))
+    {
+        columns.position(&heading.name, Typing::stored(heading.kind, column.range))?;
+    }
+    let mut stager = Stager {
+        snapshot,
+        nodes: Dictionary::of_nodes(job, draft.extent.nodes.end, draft.edges.sibling())?,
+        labels: Dictionary::of_labels(job, draft.extent.labels.end, draft.edges.sibling())?,
+        columns,
+        removed: RoaringTreemap::new(),
+        added: changes.looks_back.then(BTreeSet::new),
+        found: Vec::new(),
+        delta: Delta {
+            draft,
+            withdrawn: RoaringTreemap::new(),
+            summary: ChangeSummary::default(),
+        },
+    };
+    changes.for_each(|action, names, values| {
+        job.check_cancelled()?;
+        let outcome = match action {
+            Action::Remove => stager.remove(names),
+            Action::AddUnique if stager.has(names)? => {
+                stager.delta.summary.repeats += 1;
+                Ok(())
+            }
+            Action::Add | Action::AddUnique => stager.add(names, values),
+        };
+        outcome.map_err(|failure| match failure.kind() {
+            ErrorKind::Invalid => Error::invalid(format!(
+                "cannot add the edge {}: {failure}",
+                names.map(quoted).join(" ")
+            )),
+            _ => failure,
+        })
+    })?;
+
+    let Stager {
+        mut delta,
+        nodes,
+        labels,
+        columns,
+        ..
+    } = stager;
+    let draft = &mut delta.draft;
+    (draft.extent.nodes, draft.nodes) = nodes.finish();
+    (draft.extent.labels, draft.labels) = labels.finish();
+    (manifest.columns.edge, draft.values.edge) = columns.finish();
+    changes
+        .prefixes
+        .iter()
+        .for_each(|(name, iri)| manifest.add_prefix(name, iri));
+    delta.summary.new_nodes = draft.extent.nodes.len() as u64;
+    Ok(delta)
+}
+
+impl Stager<'_> {
+    fn add(&mut self, names: [&str; 3], values: &[(&str, Value<'_>)]) -> Result<()> {
+        check_triple(names)?;
+        let position =
+            |&(name, value)| Ok((self.columns.position(name, Typing::declared(None))?, value));
+        let row = values.iter().map(position).collect::<Result<Vec<_>>>()?;
+        self.columns.admit(&row)?;
+        let [source, label, target] = names;
+        let mut node = |name| {
+            self.snapshot
+                .node_id(name)?
+                .map_or_else(|| self.nodes.intern(name), Ok)
+        };
+        let (source, target) = (node(source)?, node(target)?);
+        let label = self
+            .snapshot
+            .label_id(label)?
+            .map_or_else(|| self.labels.intern(label), Ok)?;
+
+        let (edge, id) = (
+            Triple {
+                source,
+                label,
+                target,
+            },
+            self.delta.draft.extent.edges.end,
+        );
+        if id == MOST_EDGES {
+            return Err(too_many("edges, with those removed", MOST_EDGES));
+        }
+        self.delta.draft.extent.edges.end += 1;
+        self.delta.summary.added += 1;
+        if let Some(added) = &mut self.added {
+            added.insert(edge.pack() << EDGE_BITS | u128::from(id));
+        }
+        self.columns.keep(id, &row)?;
+        self.delta.draft.edges.push_edge(id, edge)
+    }
+
+    fn remove(&mut self, names: [&str; 3]) -> Result<()> {
+        let before = self.delta.summary.removed;
+        if let Some(edge) = self.look_up(names)? {
+            for stored in &self.found {
+                self.removed.insert(stored.id);
+                self.delta.draft.edges.push_edge(stored.id, edge)?;
+                self.delta.summary.removed += 1;
+            }
+            while let (Some(key), Some(added)) = (self.first_added(edge), &mut self.added) {
+                added.remove(&key);
+                self.delta.withdrawn.insert(key as EdgeId % MOST_EDGES);
+                self.delta.summary.removed += 1;
+            }
+        }
+        self.delta.summary.unmatched += u64::from(self.delta.summary.removed == before);
+        Ok(())
+    }
+
+    fn has(&mut self, names: [&str; 3]) -> Result<bool> {
+        Ok(self
+            .look_up(names)?
+            .is_some_and(|edge| !self.found.is_empty() || self.first_added(edge).is_some()))
+    }
+
+    /// The ids for the names, if all are known. Leaves in `found` the equal edges that remain of the
+    /// snapshot's.
+    fn look_up(&mut self, [source, label, target]: [&str; 3]) -> Result<Option<Triple>> {
+        let node = |name| {
+            self.snapshot
+                .node_id(name)
+                .map(|id| id.or_else(|| self.nodes.get(name)))
+        };
+        let label = self
+            .snapshot
+            .label_id(label)?
+            .or_else(|| self.labels.get(label));
+        let (Some(source), Some(label), Some(target)) = (node(source)?, label, node(target)?)
+        else {
+            return Ok(None);
+        };
+        let edge = Triple {
+            source,
+            label,
+            target,
+        };
+        self.snapshot.find(edge, &mut self.found)?;
+        self.found
+            .retain(|stored| !self.removed.contains(stored.id));
+        Ok(Some(edge))
+    }
+
+    fn first_added(&self, edge: Triple) -> Option<u128> {
+        let first = self
+            .added
+            .as_ref()?
+            .range(edge.pack() << EDGE_BITS..)
+            .next();
+        first.copied().filter(|key| key >> EDGE_BITS == edge.pack())
+    }
+}
