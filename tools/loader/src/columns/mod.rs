@@ -1,0 +1,14 @@
+//! What the columns of a table mean, be it delimited text, JSON Lines or Parquet.
+
+mod fields;
+mod heading;
+mod layout;
+mod roles;
+mod shape;
+
+pub(crate) use fields::Fields;
+pub(crate) use heading::{Heading, is_plain_name};
+pub(crate) use layout::Layout;
+pub use roles::edge_roles;
+pub(crate) use roles::{has_role_word, is_header};
+pub(crate) use shape::is_numeric;

@@ -1,0 +1,112 @@
+//! Reads Parquet, a page at a time. Numbers and booleans keep their types; all else becomes text.
+
+use std::fmt::{Display, Write};
+use std::fs::File;
+use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use cairn::{ColumnType, Result};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::{Field, Row};
+
+use crate::columns::{Fields, Heading, Layout};
+use crate::fault::{invalid, printable, unreadable};
+use crate::input::{Stream, is_standard_input};
+use crate::pipeline::Output;
+use crate::reader::Context;
+
+const SAMPLE_ROWS: usize = 1000;
+/// The row numbers that pandas adds.
+const PANDAS_INDEX: &str = "__index_level_0__";
+
+fn damaged(error: impl Display) -> cairn::Error {
+    let cause = printable(&error.to_string());
+    invalid(format!("the Parquet data is truncated, damaged or unsupported ({cause})"))
+}
+
+/// The file itself if it can be read from its end, else a temporary copy of `stream`.
+fn seekable(mut stream: Stream, context: &Context<'_>) -> io::Result<(File, u64)> {
+    if !is_standard_input(context.path) && context.path.is_file() {
+        let mut raw: Stream = Box::new(File::open(context.path)?);
+        if crate::input::peek(&mut raw, 4)? == b"PAR1" {
+            return Ok((File::open(context.path)?, context.path.metadata()?.len()));
+        }
+    }
+    let mut copy = tempfile::tempfile()?;
+    io::copy(&mut stream, &mut copy)?;
+    Ok((copy, 0))
+}
+
+pub(crate) fn read(
+    stream: Stream,
+    context: &Context<'_>,
+    consumed: &AtomicU64,
+    output: &mut Output,
+) -> Result<()> {
+    let (file, uncounted) = seekable(stream, context).map_err(unreadable)?;
+    let reader = SerializedFileReader::new(file).map_err(damaged)?;
+    let metadata = reader.metadata().file_metadata();
+    let columns = metadata.schema().get_fields().iter().map(|column| column.name());
+    let names: Vec<&str> = columns.map(|name| if name == PANDAS_INDEX { ":IGNORE" } else { name }).collect();
+    let (mut fields, mut scratch, mut sample) = (Fields::default(), String::new(), Vec::new());
+    for row in reader.get_row_iter(None).map_err(damaged)?.take(SAMPLE_ROWS) {
+        fill(&row.map_err(damaged)?, &mut fields, &mut scratch);
+        sample.push(fields.to_vec());
+    }
+    let mut layout = Layout::new(&Heading::parse_all(&names), &sample, context, output)?;
+    drop(sample);
+
+    let (before, total) = (consumed.load(Ordering::Relaxed), metadata.num_rows());
+    let (mut number, mut raw) = (0, String::new());
+    for row in reader.get_row_iter(None).map_err(damaged)? {
+        number += 1;
+        fill(&row.map_err(damaged)?, &mut fields, &mut scratch);
+        raw.clear();
+        raw.extend(fields.iter().flat_map(|field| [field, "\t"]));
+        raw.pop();
+        layout.emit(&fields, number, raw.as_bytes(), output)?;
+        let share = number as f64 / total.max(1) as f64;
+        consumed.store(before + (uncounted as f64 * share.min(1.0)) as u64, Ordering::Relaxed);
+    }
+    if i64::try_from(number) != Ok(total) {
+        return Err(damaged(format!("it declares {total} rows and holds {number}")));
+    }
+    layout.finish("Parquet", output);
+    Ok(())
+}
+
+fn fill(row: &Row, fields: &mut Fields, scratch: &mut String) {
+    use ColumnType::{Boolean, Float, Integer, Text};
+    fields.clear();
+    for (position, (_, field)) in row.get_column_iter().enumerate() {
+        scratch.clear();
+        // Writing to a string cannot fail.
+        let (kind, _) = match field {
+            Field::Null => (None, Ok(())),
+            Field::Str(text) => (Some(Text), scratch.write_str(text)),
+            Field::Bytes(bytes) => match bytes.as_utf8() {
+                Ok(text) => (Some(Text), scratch.write_str(text)),
+                Err(_) => (Some(Text), bytes.data().iter().try_for_each(|byte| write!(scratch, "{byte:02x}"))),
+            },
+            Field::Bool(_) => (Some(Boolean), write!(scratch, "{field}")),
+            // Without a final `.0`, so that ids which pandas has made floats keep their names.
+            Field::Float(number) => (Some(Float), write!(scratch, "{number}")),
+            Field::Double(number) => (Some(Float), write!(scratch, "{number}")),
+            Field::Float16(_) => (Some(Float), write!(scratch, "{field}")),
+            Field::Byte(_) | Field::Short(_) | Field::Int(_) | Field::Long(_) => {
+                (Some(Integer), write!(scratch, "{field}"))
+            }
+            // These may not fit a number of the store, and then stay text.
+            Field::UByte(_) | Field::UShort(_) | Field::UInt(_) | Field::ULong(_) => {
+                (None, write!(scratch, "{field}"))
+            }
+            Field::Decimal(_) => {
+                let written = write!(scratch, "{field}");
+                scratch.truncate(scratch.trim_end_matches('.').len());
+                (None, written)
+            }
+            _ => (Some(Text), write!(scratch, "{field}")),
+        };
+        fields.set(position, scratch, kind);
+    }
+}

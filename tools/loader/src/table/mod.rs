@@ -1,0 +1,221 @@
+//! Reads delimited text: CSV, TSV and edge lists.
+//!
+//! Every line below the header is blank, a comment, a repeat of the header, a row, or a fault.
+
+mod banner;
+mod recognise;
+mod sample;
+mod split;
+
+use cairn::{Element, Result};
+
+use self::banner::Banner;
+use self::recognise::{Table, recognise};
+use self::sample::Sample;
+use self::split::{BLANKS, Dialect, Record, Splitter};
+use crate::Format;
+use crate::columns::{Fields, Heading, Layout};
+use crate::fault::{counted, shown};
+use crate::pipeline::Output;
+use crate::reader::Context;
+use crate::text::{Lines, count_line_ends, strip_mark};
+
+/// Which of the lines that start with `#` or `%` are comments rather than rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comments {
+    None,
+    /// Remarks that have no delimiter: under a header, a name may well start with `# `.
+    Alone,
+    Remarks,
+    All,
+}
+
+impl Comments {
+    #[inline]
+    fn cover(self, line: &[u8], delimiter: u8) -> bool {
+        is_marked(line)
+            && match self {
+                Self::None => false,
+                Self::Alone => is_remark(line) && (delimiter == BLANKS || !line.contains(&delimiter)),
+                Self::Remarks => is_remark(line),
+                Self::All => true,
+            }
+    }
+}
+
+#[inline]
+fn is_marked(line: &[u8]) -> bool {
+    matches!(line, [b'#' | b'%', ..])
+}
+
+/// Whether `line` is marked as in `# text`, rather than as in `#hashtag`.
+fn is_remark(line: &[u8]) -> bool {
+    let is_marker = |byte: &&u8| matches!(byte, b'#' | b'%');
+    is_marked(line) && matches!(line.iter().find(|byte| !is_marker(byte)), None | Some(b' '))
+}
+
+pub(crate) fn read(
+    mut lines: Lines,
+    format: Option<Format>,
+    context: &Context<'_>,
+    lone_header: &mut Option<Vec<String>>,
+    output: &mut Output,
+) -> Result<()> {
+    let text = lines.sample()?;
+    let is_list = matches!(format, None | Some(Format::EdgeList)) && context.element == Element::Edge;
+    let banner = Banner::of(&text).filter(|_| is_list && context.options.delimiter.is_none());
+    let table = match &banner {
+        Some(banner) => under_banner(&text, banner)?,
+        None => recognise(&text, format, context)?,
+    };
+    drop(text);
+    let names = match (&table.header, &banner, lone_header.take()) {
+        (Some(header), ..) => {
+            let is_alone = table.rows.is_empty() && lines.has_ended();
+            *lone_header = is_alone.then(|| header.fields.clone());
+            header.fields.clone()
+        }
+        (_, Some(_), _) => banner::COLUMNS.iter().take(table.width).map(|&name| name.into()).collect(),
+        (.., Some(names)) if names.len() == table.width => lone_header.insert(names).clone(),
+        _ => vec![String::new(); table.width],
+    };
+    let mut headings = Heading::parse_all(&names);
+    // A file of nothing but comments has no columns to tell apart, but may go on past the sample.
+    if headings.is_empty() {
+        headings = Heading::parse_all(&banner::COLUMNS[..2]);
+    }
+    let mut layout = Layout::new(&headings, &table.rows, context, output)?;
+    if table.dialect.delimiter == b';' {
+        layout.prefer_comma();
+    }
+    if let Some(title) = &table.title {
+        let text = shown(&String::from_utf8_lossy(&title.raw));
+        output.warn(&format!("line {}: passed over {text}, above the header", title.line));
+    }
+    if let Some(banner) = &banner {
+        if banner.is_bipartite {
+            layout.keep_ends_apart("left", "right");
+        } else if banner.is_symmetric {
+            output.warn("the graph is undirected and lists each edge once; query with --undirected");
+        }
+    }
+    while lines.number() < table.first_line && lines.next_line()?.is_some() {}
+    let least_width = if banner.is_some() { 2 } else { headings.len() };
+    let widths = (least_width, headings.len());
+    read_rows(lines, &table, widths, &mut layout, output)?;
+    let format = banner.map_or_else(|| describe(&table), |banner| banner.name.to_owned());
+    layout.finish(&format, output);
+    Ok(())
+}
+
+fn under_banner(text: &[u8], banner: &Banner) -> Result<Table> {
+    let dialect = Dialect {
+        delimiter: BLANKS,
+        trims: false,
+        has_quotes: false,
+    };
+    let mut rows = Sample::new(text, 1, dialect)?.rows;
+    rows.retain(|row| !is_marked(&row.raw));
+    let sizes = (banner.has_size_row && !rows.is_empty()).then(|| rows.remove(0));
+    let widest = rows.iter().map(|row| row.fields.len()).max();
+    Ok(Table {
+        dialect,
+        header: None,
+        title: None,
+        first_line: sizes.map_or(1, |row| row.line + 1),
+        width: widest.unwrap_or(0).clamp(2, banner::COLUMNS.len()),
+        comments: Comments::All,
+        rows: rows.into_iter().map(|row| row.fields).collect(),
+    })
+}
+
+fn describe(table: &Table) -> String {
+    let format = match table.dialect.delimiter {
+        b'\t' => "TSV".to_owned(),
+        b',' => "CSV".to_owned(),
+        BLANKS => "edge list".to_owned(),
+        other => format!("CSV parted by {}", shown(&char::from(other).to_string())),
+    };
+    let header = if table.header.is_some() { "" } else { " without a header" };
+    format + header
+}
+
+fn read_rows(
+    mut lines: Lines,
+    table: &Table,
+    (least, most): (usize, usize),
+    layout: &mut Layout,
+    output: &mut Output,
+) -> Result<()> {
+    let mut splitter = Splitter::new(table.dialect);
+    let header = table.header.as_ref().map(|header| &header.raw[..]);
+    // Columns at the end that have no name come from trailing separators, which rows may lack.
+    let unnamed = |row: &sample::Row| row.fields.iter().rev().take_while(|f| f.trim().is_empty()).count();
+    let least = least - table.header.as_ref().map_or(0, unnamed);
+    let mut watch = Watch::default();
+    while let Some(length) = lines.measure()? {
+        if table.comments.cover(strip_mark(&lines.window()[..length]), table.dialect.delimiter) {
+            lines.take(length, 0);
+            continue;
+        }
+        let record = splitter.take(&mut lines, length)?;
+        let fields = &splitter.fields;
+        let fits = fields.len() >= least && fields.iter().skip(most).all(|field| field.trim().is_empty());
+        if let Some(fault) = record.fault {
+            output.reject(record.line, fault, record.raw)?;
+        } else if fields.iter().all(str::is_empty) || !fits && record.raw.trim_ascii().is_empty() {
+            continue;
+        } else if header == Some(record.raw) {
+            watch.repeated_header(record.line, output);
+        } else if fits {
+            watch.row(&record, fields, table, layout, output);
+            layout.emit(fields, record.line, record.raw, output)?;
+        } else {
+            let cause = format!(
+                "the row has {}, but the table has {most}: {}",
+                counted(fields.len() as u64, "field"),
+                shown(&String::from_utf8_lossy(record.raw))
+            );
+            output.reject(record.line, &cause, record.raw)?;
+        }
+    }
+    Ok(())
+}
+
+/// Warns, once for each file, of what is valid but may not be what the file's maker meant.
+#[derive(Default)]
+struct Watch {
+    saw_header: bool,
+    saw_padding: bool,
+    saw_long_quote: bool,
+}
+
+impl Watch {
+    fn repeated_header(&mut self, line: u64, output: &mut Output) {
+        if !std::mem::replace(&mut self.saw_header, true) {
+            output.warn(&format!("line {line}: passed over a repeat of the header"));
+        }
+    }
+
+    #[inline]
+    fn row(&mut self, record: &Record<'_>, fields: &Fields, table: &Table, layout: &Layout, output: &mut Output) {
+        let line = record.line;
+        if record.is_quoted {
+            let holds_row = |field: &str| {
+                let delimiters = field.bytes().filter(|&byte| byte == table.dialect.delimiter);
+                count_line_ends(field.as_bytes()) > 0 && delimiters.count() + 1 >= table.width.max(2)
+            };
+            if !self.saw_long_quote && fields.iter().any(holds_row) {
+                self.saw_long_quote = true;
+                output.warn(&format!(
+                    "line {line}: a quoted field holds what looks like further rows; \
+                     if the file's quotes are ordinary text, pass --no-quotes"
+                ));
+            }
+        } else if !self.saw_padding && let Some(name) = layout.padded_name(fields) {
+            self.saw_padding = true;
+            let name = shown(name);
+            output.warn(&format!("line {line}: the spaces round {name} are kept; --trim drops them"));
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! A window on a stream, from which lines are taken without copying.
+//!
+//! A line ends at LF, CRLF or CR. The window never grows much past the longest line allowed.
+
+use std::io::Read;
+
+use cairn::Result;
+use memchr::{memchr2, memchr2_iter, memrchr2};
+
+use crate::fault::{at_line, unreadable};
+use crate::input::Stream;
+
+/// The most bytes in a line, or in a row whose quoted fields hold line breaks.
+const LONGEST_LINE: usize = 16 << 20;
+const BLOCK: usize = 256 << 10;
+
+pub(crate) const NOT_UTF8: &str = "the text is not valid UTF-8, or mixes encodings; \
+    name its encoding with --encoding (such as windows-1252, windows-1251, gbk or shift_jis)";
+
+pub(crate) struct Lines {
+    stream: Stream,
+    buffer: Vec<u8>,
+    start: usize,
+    has_ended: bool,
+    number: u64,
+}
+
+impl Lines {
+    pub fn of_sample(sample: &[u8]) -> Self {
+        Self {
+            buffer: sample.to_vec(),
+            has_ended: true,
+            ..Self::new(Box::new(std::io::empty()))
+        }
+    }
+
+    pub fn new(stream: Stream) -> Self {
+        Self {
+            stream,
+            buffer: Vec::new(),
+            start: 0,
+            has_ended: false,
+            number: 1,
+        }
+    }
+
+    /// The number of the line at the start of the window.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The bytes read and not yet taken.
+    pub fn window(&self) -> &[u8] {
+        &self.buffer[self.start..]
+    }
+
+    /// Whether the window holds all that is left.
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Reads more. False if the window is already past the limit on a line.
+    pub fn widen(&mut self) -> Result<bool> {
+        self.buffer.drain(..self.start);
+        self.start = 0;
+        let held = self.buffer.len();
+        if held > LONGEST_LINE + 1 {
+            return Ok(false);
+        }
+        // Doubling keeps the rescanning of a long row linear.
+        let wanted = held.max(BLOCK).min(LONGEST_LINE + 2 - held);
+        self.buffer.reserve_exact(wanted);
+        let mut limited = self.stream.by_ref().take(wanted as u64);
+        let length = limited.read_to_end(&mut self.buffer).map_err(unreadable)?;
+        self.has_ended = length < wanted;
+        Ok(true)
+    }
+
+    /// The length of the next line without its end, which is then wholly in the window.
+    #[inline]
+    pub fn measure(&mut self) -> Result<Option<usize>> {
+        loop {
+            let window = self.window();
+            match memchr2(b'\n', b'\r', window) {
+                // The byte after a CR must be in sight, as it may be the LF of a pair.
+                Some(end) if end + 1 < window.len() || self.has_ended => return Ok(Some(end)),
+                None if self.has_ended => return Ok(Some(window.len()).filter(|&all| all > 0)),
+                _ => {}
+            }
+            if !self.widen()? {
+                let limit = LONGEST_LINE >> 20;
+                let cause = format!("the line is longer than the limit of {limit} MiB");
+                return Err(at_line(self.number, cause));
+            }
+        }
+    }
+
+    /// Takes `length` bytes, which hold `inner_ends` line ends, and the line end after them.
+    #[inline]
+    pub fn take(&mut self, length: usize, inner_ends: u64) -> &[u8] {
+        let (start, end) = (self.start, self.start + length);
+        self.start = match self.buffer[end..] {
+            [] => end,
+            [b'\r', b'\n', ..] => end + 2,
+            _ => end + 1,
+        };
+        self.number += 1 + inner_ends;
+        &self.buffer[start..end]
+    }
+
+    /// A copy of the first block's whole lines, from which to tell what the file holds.
+    pub fn sample(&mut self) -> Result<Vec<u8>> {
+        self.measure()?;
+        let window = self.window();
+        let last_end = memrchr2(b'\n', b'\r', window).filter(|_| !self.has_ended);
+        Ok(window[..last_end.unwrap_or(window.len())].to_vec())
+    }
+
+    /// The next line and its number.
+    pub fn next_line(&mut self) -> Result<Option<(u64, &[u8])>> {
+        let length = self.measure()?;
+        Ok(length.map(|length| (self.number, strip_mark(self.take(length, 0)))))
+    }
+}
+
+/// Files joined into one keep their byte-order marks at the starts of lines.
+pub(crate) fn strip_mark(line: &[u8]) -> &[u8] {
+    line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line)
+}
+
+pub(crate) fn count_line_ends(text: &[u8]) -> u64 {
+    let ends = memchr2_iter(b'\n', b'\r', text);
+    ends.filter(|&end| !text[end..].starts_with(b"\r\n")).count() as u64
+}

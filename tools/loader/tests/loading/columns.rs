@@ -1,0 +1,130 @@
+//! Which columns are taken as source, label and target, and when the user is asked instead.
+
+use cairn::ColumnType::{Float, Integer, Text};
+use cairn_loader::Load;
+
+use crate::support::{Scratch, assert_warns, column, loaded, loaded_with, refused, refused_with};
+
+#[test]
+fn usual_headers_work_in_any_case_and_order() {
+    for text in [
+        "source,label,target\na,x,b\n",
+        "DST,Type,Src\nb,x,a\n",
+        "to,from,label\nb,a,x\n",
+        "object,subject,predicate\nb,a,x\n",
+        "Head,Tail,Relation\na,b,x\n",
+        "source_node_id,edge type,Target ID\na,x,b\n",
+        "s,p,o\na,x,b\n",
+        "type,end,start\nx,b,a\n",
+        "source label target\na x b\n",
+        "#source,label,target\na,x,b\n",
+        "source,target,start,end,label\na,b,1,2,x\n",
+        "Source,Target,Type,Label\na,b,x,\n",
+        "who,type,whom\na,x,b\n",
+    ] {
+        assert_eq!(loaded(text).brief(), "a>x>b", "{text}");
+    }
+}
+
+#[test]
+fn other_columns_are_attributes_and_the_reading_is_reported() {
+    let (content, summary) = loaded_with(Load::new(), "e.csv", "km,dst,src,by\n5,b,a,bus\n");
+    assert_eq!(content.brief(), "a>edge>b");
+    assert_eq!(content.edge_columns, [column("km", Integer, &["5"]), column("by", Text, &["bus"])]);
+    let reading = "CSV; source = `src`, label = always `edge`, target = `dst`; attributes km, by";
+    assert!(summary.readings[0].ends_with(reading), "{:?}", summary.readings);
+}
+
+#[test]
+fn content_settles_files_without_a_known_header() {
+    for (text, edges) in [
+        ("p#1 q\np#2 q\n", "p#1>edge>q p#2>edge>q"),
+        ("12e4567890,007\n1e5,1.0\n", "12e4567890>edge>007 1e5>edge>1.0"),
+        ("a\tx\tb\nb\ty\tc\n", "a>x>b b>y>c"),
+        ("a b x\nb c y\n", "a>x>b b>y>c"),
+        ("1,knows,2\n", "1>knows>2"),
+        ("1,2,knows\n", "1>knows>2"),
+        ("1 2 0.5\n2 3 1\n", "1>edge>2 2>edge>3"),
+        ("1 2 1082040961\n", "1>edge>2"),
+        ("a b {}\nb c {}\n", "a>edge>b b>edge>c"),
+        ("user,item\n1,2\n", "1>edge>2"),
+        ("u,v,weight\n1,2,3\n", "1>edge>2"),
+        ("start end\nend middle\n", "start>edge>end end>edge>middle"),
+        ("a,from\nfrom,to\n", "a>edge>from from>edge>to"),
+        ("New York\tSan Jose\nSan Jose\tLima\n", "New York>edge>San Jose San Jose>edge>Lima"),
+        ("#a\t#b\n#b\tc\n", "#a>edge>#b #b>edge>c"),
+        ("source,target\n#a,b\n# c,d\n# a remark\n", "#a>edge>b # c>edge>d"),
+    ] {
+        assert_eq!(loaded(text).brief(), edges, "{text}");
+    }
+    let weighted = loaded("a;b;1,5\nb;c;2\n");
+    assert_eq!(weighted.edge_columns, [column("weight", Float, &["1.5", "2.0"])]);
+}
+
+#[test]
+fn a_file_that_reads_two_ways_names_the_flag() {
+    for (text, flag) in [
+        ("1 2 3\n2 3 1\n", "--target 3"),
+        ("a b c\n", "--label 2"),
+        ("a b c\nb c d\n", "--label 3"),
+        ("ada age 36\nbo age 41\n", "--source 1"),
+        ("source,target,from,to\na,b,c,d\n", "--source"),
+        ("source,label,km\na,x,5\n", "--target"),
+        ("person,friend\nada,bob\nbob,cyd\n", "--header"),
+        ("#people friends\nada bo\n", "--comments"),
+        ("a|x,b\nc|y,d\n", "--delimiter"),
+        ("1,2 3,4\n", "--delimiter"),
+        ("a:b\n", "--delimiter"),
+    ] {
+        refused(text, &[flag]);
+    }
+}
+
+#[test]
+fn flags_settle_it() {
+    let new = Load::new;
+    for (load, text, edges) in [
+        (new().source("1").label("2").target("3"), "1 2 3\n", "1>2>3"),
+        (new().source("1").target("2"), "1 2 3\n", "1>edge>2"),
+        (new().label("3"), "1 2 3\n", "1>3>2"),
+        (new().target("3"), "1 2 3\n", "1>2>3"),
+        (new().target("2"), "1 2 3\n", "1>edge>2"),
+        (new().source("Whom").target("who"), "Report\nwho,whom,type\na,b,x\n", "b>x>a"),
+        (new().source("target").target("source"), "source,target\na,b\n", "b>edge>a"),
+        (new().label("none"), "source,target,type\na,b,x\n", "a>edge>b"),
+        (new().header(true), "person,friend\nada,bo\n", "ada>edge>bo"),
+        (new().header(false), "source,target\n", "source>edge>target"),
+        (new().comments(true), "#a b\nc d\n", "c>edge>d"),
+        (new().comments(false), "#a b\nc d\n", "#a>edge>b c>edge>d"),
+        (new().delimiter(':'), "a,1:b,2\n", "a,1>edge>b,2"),
+        (new().quotes(false), "source\ttarget\n\"a\t\"b\"\n", "\"a>edge>\"b\""),
+        (new().trim(true), "source,target\n a ,b\n", "a>edge>b"),
+    ] {
+        assert_eq!(loaded_with(load, "input", text).0.brief(), edges, "{text}");
+    }
+    refused_with(new().source("who"), "e.csv", "from,to\na,b\n", &["`who`", "`from`, `to`"]);
+    refused_with(new().source("1").target("1"), "e.csv", "a,b\n", &["different"]);
+    refused("source,target,km,km\na,b,1,2\n", &["two columns", "km"]);
+}
+
+#[test]
+fn node_files_give_attributes_isolated_nodes_and_names() {
+    let scratch = Scratch::new();
+    let edges = [scratch.file("edges.csv", "from,to\n1,2\n2,9\n")];
+    let nodes = scratch.file("nodes.csv", "code,id,height\nSYD,1,6\nLIS,2,\nSYD,3,1\n,4,2\n");
+    let (content, _) = scratch.load(Load::new().nodes(&nodes), &edges).unwrap();
+    assert_eq!(content.nodes, ["1", "2", "3", "4", "9"]);
+    assert_eq!(content.node_columns[1], column("height", Integer, &["6", "_", "1", "2", "_"]));
+
+    let named = Load::new().nodes(&nodes).node_name("code");
+    let (content, summary) = scratch.load(named, &edges).unwrap();
+    assert_eq!(content.nodes, ["SYD", "LIS", "SYD#3", "4", "9"]);
+    assert_eq!(content.brief(), "SYD>edge>LIS LIS>edge>9");
+    assert_warns(&summary, "1 node");
+
+    let list = scratch.file("list.txt", "New York\n1\n");
+    let (content, _) = scratch.load(Load::new().nodes(list), &edges).unwrap();
+    assert_eq!(content.nodes, ["New York", "1", "2", "9"]);
+    let error = scratch.load(Load::new().node_name("code"), &edges).unwrap_err();
+    assert!(error.to_string().contains("--nodes"));
+}

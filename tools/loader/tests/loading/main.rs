@@ -1,0 +1,14 @@
+//! Files go in, and the store that comes out is read back through the `Graph` trait.
+
+mod changes;
+mod columns;
+mod faults;
+mod formats;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod rdf;
+mod real_data;
+mod round_trip;
+mod saved;
+mod support;
+mod values;

@@ -1,0 +1,109 @@
+//! A table gives the same graph however people and their programs save it.
+
+use cairn_loader::Load;
+
+use crate::support::{assert_warns, chain, loaded, loaded_with, refused};
+
+const CLEAN: &str = "source,label,target,km\nZürich,rail,Saint Gallen,1.5\n007,bus,Zürich,20\n";
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[test]
+fn every_way_of_saving_gives_the_same_graph() {
+    let (header, rows) = CLEAN.split_once('\n').unwrap();
+    let quoted = CLEAN.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")));
+    let quoted: String = quoted.collect();
+    let texts = [
+        format!("\u{feff}{CLEAN}"),
+        format!("\u{feff}{quoted}"),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.trim_end().to_owned(),
+        quoted.trim_end().to_owned(),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', "|"),
+        CLEAN.replace(',', ";").replace('.', ","),
+        CLEAN.replace("1.5", "\"1,5\""),
+        CLEAN.replace(',', ", "),
+        quoted.replace(',', " , "),
+        CLEAN.replace('\n', ",\n"),
+        CLEAN.replace('\n', "\n\n  \n,,,\n"),
+        format!("sep=:\n{}", CLEAN.replace(',', ":")),
+        format!(" Source , LABEL,target ,km \n{rows}"),
+        format!("Trains from here to there\n\n{CLEAN}"),
+        format!("Trains,,,\n,,,\nSaved:,today\n# by me\n{CLEAN}"),
+        format!("{header}\n\u{feff}{CLEAN}"),
+        quoted,
+    ];
+    let marked = format!("\u{feff}{CLEAN}");
+    let encoded = [
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(CLEAN, u16::to_le_bytes),
+        encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned(),
+    ];
+    let clean = loaded(CLEAN);
+    assert_eq!(clean.brief(), "Zürich>rail>Saint Gallen 007>bus>Zürich");
+    for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
+        assert_eq!(loaded(&bytes), clean, "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn quoted_fields_hold_anything_and_lines_are_still_counted() {
+    let text = "source,target\n\"a,\"\"b\"\"\r\nc\",\" d \"\n5\" nail,e\n";
+    assert_eq!(loaded(text).brief(), "a,\"b\"\r\nc>edge> d  5\" nail>edge>e");
+    refused(format!("{text}lone\n"), &["line 5"]);
+    let literal = loaded("source\ttarget\nrome\t\"Roma\"@it\n");
+    assert_eq!(literal.brief(), "rome>edge>\"Roma\"@it");
+}
+
+#[test]
+fn doubtful_readings_are_pointed_out() {
+    for (text, warning) in [
+        ("source,target\na ,b\nb,a\n", "--trim"),
+        ("Title\nsource,target\na,b\n", "`Title`"),
+        ("source\ttarget\n\"a\tb\nc\"\td\n", "--no-quotes"),
+    ] {
+        assert_warns(&loaded_with(Load::new(), "input", text).1, warning);
+    }
+}
+
+#[test]
+fn the_encoding_is_settled_however_late_the_first_accent_comes() {
+    let ascii = chain(40_000).into_bytes();
+    let (content, summary) = loaded_with(Load::new(), "e.csv", [&ascii[..], b"a,x,caf\xe9\n"].concat());
+    assert_eq!(content.nodes.last().unwrap(), "café");
+    assert_warns(&summary, "Windows-1252");
+
+    let rows = &ascii[ascii.iter().position(|&byte| byte == b'\n').unwrap() + 1..];
+    let (latin, utf8) = (&b"a,x,caf\xe9\n"[..], "a,x,café\n".as_bytes());
+    for (first, last) in [(latin, utf8), (utf8, latin)] {
+        refused([b"source,label,target\n", first, rows, last].concat(), &["line 40003", "--encoding"]);
+    }
+}
+
+#[test]
+fn other_encodings_must_be_named() {
+    for (encoding, name) in [(encoding_rs::GBK, "北京市"), (encoding_rs::WINDOWS_1251, "Москва")] {
+        let text = format!("source,target\na,{name}\n");
+        let bytes = encoding.encode(&text).0;
+        refused(&bytes, &["line 2", "--encoding"]);
+        let (content, _) = loaded_with(Load::new().encoding(encoding.name()), "input", &bytes);
+        assert_eq!(content.nodes, ["a", name]);
+    }
+    let cut = utf16("\u{feff}source,target\na,bc", u16::to_le_bytes);
+    refused(&cut[..cut.len() - 1], &["line 2"]);
+}
+
+#[test]
+fn rows_may_straddle_the_blocks_in_which_a_file_is_read() {
+    let row = "\"é\r\n\"\"\",x,€\r\n";
+    for shift in 0..row.len() {
+        let long = "y".repeat((256 << 10) - 100 + shift);
+        let text = format!("source,label,target\r\na,x,{long}\r\n{}end", row.repeat(10));
+        refused(&text, &["line 23:", "`end`"]);
+    }
+}
