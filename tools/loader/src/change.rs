@@ -37,7 +37,9 @@ impl Load {
             }
             Ok(())
         })?;
-        let stored = graph.as_deref().map_or(&[][..], |graph| graph.columns(cairn::Element::Edge));
+        let stored = graph
+            .as_deref()
+            .map_or(&[][..], |graph| graph.columns(cairn::Element::Edge));
         let reader = |(name, notation): (&String, &Notation)| {
             // `007` goes into a column of text as it is, whatever else the file holds.
             let column = stored.iter().find(|column| column.name == *name);
@@ -48,9 +50,16 @@ impl Load {
         };
         let readers: Vec<_> = names.iter().zip(&parsed.notations).map(reader).collect();
         let replayed = held.replay(|(is_unique, ends, cells)| {
-            let values = cells.iter().map(|(at, text)| (&*names[*at], readers[*at](text)));
+            let values = cells
+                .iter()
+                .map(|(at, text)| (&*names[*at], readers[*at](text)));
             let values: Vec<_> = values.collect();
-            add(&mut changes, is_unique, ends.each_ref().map(String::as_str), &values);
+            add(
+                &mut changes,
+                is_unique,
+                ends.each_ref().map(String::as_str),
+                &values,
+            );
         });
         replayed.map_err(temporary)?;
         let done = writer.apply(&changes)?;
@@ -73,7 +82,9 @@ impl Load {
                 let [source, label, target] = row.names;
                 match row.statement {
                     Statement::Node => return Err(only_edges()),
-                    Statement::Edge | Statement::Triple => _ = changes.remove(source, label, target),
+                    Statement::Edge | Statement::Triple => {
+                        _ = changes.remove(source, label, target)
+                    }
                     Statement::Prefix | Statement::Column(_) => {}
                 }
             }
@@ -145,7 +156,8 @@ impl Held {
         let Some(mut out) = self.0 else { return Ok(()) };
         out.flush()?;
         out.rewind()?;
-        for edge in serde_json::Deserializer::from_reader(BufReader::new(out.get_ref())).into_iter() {
+        for edge in serde_json::Deserializer::from_reader(BufReader::new(out.get_ref())).into_iter()
+        {
             visit(edge?);
         }
         Ok(())

@@ -40,7 +40,9 @@ impl<'a> Visitor<'a> for Object<'a> {
     fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some(member) = map.next_entry()? {
             if self.0.len() == MOST_COLUMNS {
-                return Err(A::Error::custom(format!("more keys than the limit of {MOST_COLUMNS}")));
+                return Err(A::Error::custom(format!(
+                    "more keys than the limit of {MOST_COLUMNS}"
+                )));
             }
             self.0.push(member);
         }
@@ -85,7 +87,9 @@ impl Keys {
         if let Some(&position) = self.positions.get(key) {
             return Ok(position);
         } else if self.names.len() == MOST_COLUMNS {
-            return Err(format!("the file has more keys than the limit of {MOST_COLUMNS}"));
+            return Err(format!(
+                "the file has more keys than the limit of {MOST_COLUMNS}"
+            ));
         }
         self.positions.insert(key.to_owned(), self.names.len());
         self.names.push(key.to_owned());
@@ -97,15 +101,22 @@ impl Keys {
 fn cause(error: serde_json::Error) -> String {
     const LONGEST: usize = 200;
     let message = error.to_string();
-    let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
+    let message = message
+        .rsplit_once(" at line ")
+        .map_or(&*message, |(message, _)| message);
     let message: String = message.chars().take(LONGEST).collect();
-    format!("bad JSON: {} (at byte {})", printable(&message), error.column())
+    format!(
+        "bad JSON: {} (at byte {})",
+        printable(&message),
+        error.column()
+    )
 }
 
 pub(crate) fn read(mut lines: Lines, context: &Context<'_>, output: &mut Output) -> Result<()> {
     const SAMPLE_ROWS: usize = 1000;
     let (mut keys, mut fields) = (Keys::default(), Fields::default());
-    let (mut start, mut sample, mut first_fault) = (Lines::of_sample(&lines.sample()?), Vec::new(), None);
+    let (mut start, mut sample, mut first_fault) =
+        (Lines::of_sample(&lines.sample()?), Vec::new(), None);
     while let Some((number, line)) = start.next_line()?.filter(|_| sample.len() < SAMPLE_ROWS) {
         match keys.parse(line, &mut fields) {
             Ok(()) => sample.push(fields.to_vec()),

@@ -82,7 +82,9 @@ pub struct Load {
 impl fmt::Debug for Load {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Load");
-        fields.field("options", &self.options).finish_non_exhaustive()
+        fields
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }
 
@@ -223,12 +225,15 @@ impl Load {
     /// On any error the path holds what it held before.
     pub fn run(&self, store: impl AsRef<Path>, files: &[impl AsRef<Path>]) -> Result<Summary> {
         let store = store.as_ref();
-        let mut builder = StoreBuilder::new(store).replace(self.replace).dedup(self.dedup);
+        let mut builder = StoreBuilder::new(store)
+            .replace(self.replace)
+            .dedup(self.dedup);
         if let Some(bytes) = self.memory {
             builder = builder.memory(bytes);
         }
         let load = self.clone();
-        let builder = builder.progress(move |done, total| load.report(Progress::Building { done, total }));
+        let builder =
+            builder.progress(move |done, total| load.report(Progress::Building { done, total }));
         let mut bulk = builder.cancel(Arc::clone(&self.cancel)).begin()?;
 
         let destination = Destination {
@@ -264,7 +269,9 @@ impl Load {
             Ok(())
         })?;
         if !has_nodes && self.options.node_name.is_some() && self.options.node_files.is_empty() {
-            return Err(invalid("--node-name needs a file of nodes; give one with --nodes"));
+            return Err(invalid(
+                "--node-name needs a file of nodes; give one with --nodes",
+            ));
         }
         for (&(element, column), notation) in columns.iter().zip(&parsed.notations) {
             bulk.convert(element, column, notation.kind(), notation.reader())?;

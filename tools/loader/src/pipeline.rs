@@ -190,7 +190,9 @@ pub(crate) fn run(
         inputs.any(|input| input.canonicalize().is_ok_and(|input| input == path))
     };
     if skips && skipped_file.canonicalize().is_ok_and(is_input) {
-        return Err(invalid("skipped rows would overwrite an input; name another file with --skipped"));
+        return Err(invalid(
+            "skipped rows would overwrite an input; name another file with --skipped",
+        ));
     }
     let mut output = Output {
         batch: Batch::default(),

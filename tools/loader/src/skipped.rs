@@ -51,7 +51,8 @@ impl Skipped {
         let Some(mut out) = self.out else {
             return Ok((0, None));
         };
-        out.flush().map_err(|error| unwritable(self.path.display(), error))?;
+        out.flush()
+            .map_err(|error| unwritable(self.path.display(), error))?;
         Ok((self.count, Some(self.path)))
     }
 }

@@ -1,6 +1,13 @@
 //! The list of commands. Each has a file with its `Arguments` and a `run`.
 
+mod change;
 mod completions;
+mod export;
+mod info;
+mod load;
+mod load_input;
+mod load_progress;
+mod maintain;
 
 use clap::Subcommand;
 
@@ -8,6 +15,22 @@ use crate::failure::Outcome;
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Make a store from files of edges
+    Load(load::Arguments),
+    /// Describe a store: its nodes, edges, labels, attributes and size
+    Info(info::Arguments),
+    /// Add the edges of a file to a store
+    Add(change::Add),
+    /// Remove the edges of a file from a store
+    Remove(change::Remove),
+    /// Write a store's edges, and its nodes, as TSV
+    Export(export::Arguments),
+    /// Fold all changes into a new index, and free what no cursor needs
+    Compact(maintain::Compact),
+    /// Verify every checksum, and the index against RocksDB
+    Check(maintain::Check),
+    /// Make a consistent copy of a store
+    Backup(maintain::Backup),
     /// Print a script that completes cairn's commands and flags in a shell
     Completions(completions::Arguments),
 }
@@ -15,6 +38,14 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
+            Self::Load(arguments) => load::run(arguments),
+            Self::Info(arguments) => info::run(arguments),
+            Self::Add(arguments) => change::add(arguments),
+            Self::Remove(arguments) => change::remove(arguments),
+            Self::Export(arguments) => export::run(arguments),
+            Self::Compact(arguments) => maintain::compact(arguments),
+            Self::Check(arguments) => maintain::check(arguments),
+            Self::Backup(arguments) => maintain::backup(arguments),
             Self::Completions(arguments) => completions::run(arguments),
         }
     }

@@ -105,7 +105,10 @@ impl Heading {
 
 /// `text` without a final bracket, and what is in the bracket.
 fn split_bracket(text: &str, open: char, close: char) -> (&str, Option<&str>) {
-    match text.strip_suffix(close).and_then(|rest| rest.rsplit_once(open)) {
+    match text
+        .strip_suffix(close)
+        .and_then(|rest| rest.rsplit_once(open))
+    {
         Some((before, inside)) => (before, Some(inside)),
         None => (text, None),
     }

@@ -51,10 +51,15 @@ impl Layout {
         let (element, roles, titles) = if is_of_nodes {
             let name = options.node_name.as_ref();
             let name = name.map(|name| roles::find(headings, "--node-name", name));
-            let roles = [Some(roles::node_id(headings, options)?), name.transpose()?, None];
+            let roles = [
+                Some(roles::node_id(headings, options)?),
+                name.transpose()?,
+                None,
+            ];
             (Element::Node, roles, ["node", "name", ""])
         } else {
-            let (source, label, target) = roles::of_edges(headings, sample, options, context.graph)?;
+            let (source, label, target) =
+                roles::of_edges(headings, sample, options, context.graph)?;
             let roles = [Some(source), label, Some(target)];
             (Element::Edge, roles, ["source", "label", "target"])
         };
@@ -83,7 +88,9 @@ impl Layout {
             } else if std::mem::take(&mut may_be_weight) && super::is_numeric(sample, position) {
                 heading.name = "weight".to_owned();
             } else if heading.text.starts_with(['~', ':'])
-                && headings.iter().any(|other| other.text != heading.text && has_twin(other))
+                && headings
+                    .iter()
+                    .any(|other| other.text != heading.text && has_twin(other))
             {
                 heading.name = heading.text.clone();
             }
@@ -115,9 +122,13 @@ impl Layout {
         if self.slots.iter().any(|slot| slot.name == name) {
             return Err(invalid(format!("two columns are called {}", shown(&name))));
         }
-        let columns = context.graph.map_or(&[][..], |graph| graph.columns(self.element));
+        let columns = context
+            .graph
+            .map_or(&[][..], |graph| graph.columns(self.element));
         let stored = columns.iter().find(|column| column.name == name);
-        let number = is_named.then(|| output.attribute(self.element, &name)).transpose()?;
+        let number = is_named
+            .then(|| output.attribute(self.element, &name))
+            .transpose()?;
         if let (Some(number), Some(kind)) = (number, heading.kind) {
             output.inference(number).declare(kind);
         }
@@ -163,7 +174,11 @@ impl Layout {
             }
         }
         if let Some((space, _)) = self.spaces.iter().flatten().next() {
-            let _ = write!(reading, "; ids are named like {}", shown(&format!("{space}:ID")));
+            let _ = write!(
+                reading,
+                "; ids are named like {}",
+                shown(&format!("{space}:ID"))
+            );
         }
         output.describe(&reading);
     }
@@ -183,13 +198,21 @@ impl Layout {
             let mut kinds = slot.declared.into_iter().chain(slot.stored);
             let kind = type_name(kinds.find(|&kind| !suits(text, kind))?);
             let (text, name) = (shown(text), shown(&slot.name));
-            Some(format!("{text} is not of the type {kind}, which the column {name} has"))
+            Some(format!(
+                "{text} is not of the type {kind}, which the column {name} has"
+            ))
         })
     }
 
     /// Passes on the row `fields`, or rejects it as `raw`.
     #[inline]
-    pub fn emit(&mut self, fields: &Fields, line: u64, raw: &[u8], output: &mut Output) -> Result<()> {
+    pub fn emit(
+        &mut self,
+        fields: &Fields,
+        line: u64,
+        raw: &[u8],
+        output: &mut Output,
+    ) -> Result<()> {
         if let Some(cause) = self.fault(fields) {
             return output.reject(line, &cause, raw);
         }
@@ -198,9 +221,16 @@ impl Layout {
             if !text.is_empty() {
                 let number = match slot.number {
                     Some(number) => number,
-                    None => *slot.number.insert(output.attribute(self.element, &slot.name)?),
+                    None => *slot
+                        .number
+                        .insert(output.attribute(self.element, &slot.name)?),
                 };
-                output.cell(number, text, fields.kinds.get(slot.position).copied().flatten(), line);
+                output.cell(
+                    number,
+                    text,
+                    fields.kinds.get(slot.position).copied().flatten(),
+                    line,
+                );
             }
         }
         let (statement, default) = match self.element {
@@ -209,7 +239,10 @@ impl Layout {
         };
         let field = |role: usize, default| self.roles[role].map_or(default, |at| fields.get(at));
         let [first_space, last_space] = &mut self.spaces;
-        let (first, last) = (qualify(first_space, field(0, "")), qualify(last_space, field(2, "")));
+        let (first, last) = (
+            qualify(first_space, field(0, "")),
+            qualify(last_space, field(2, "")),
+        );
         output.push(statement, [first, field(1, default), last])
     }
 }

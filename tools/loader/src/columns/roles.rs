@@ -10,7 +10,10 @@ use crate::options::Options;
 
 /// Names of the source and the target. `id`, `node` or `name` may stand before or after them.
 const ENDS: [(&[&str], &[&str]); 6] = [
-    (&["source", "src"], &["target", "dst", "dest", "destination", "tgt", "trg"]),
+    (
+        &["source", "src"],
+        &["target", "dst", "dest", "destination", "tgt", "trg"],
+    ),
     (&["from"], &["to"]),
     (&["subject", "subj"], &["object", "obj"]),
     (&["head"], &["tail"]),
@@ -35,7 +38,16 @@ const LABELS: [&str; 12] = [
     "type",
 ];
 const MEASURES: [&str; 10] = [
-    "weight", "cost", "dist", "distance", "length", "time", "timestamp", "rating", "score", "sign",
+    "weight",
+    "cost",
+    "dist",
+    "distance",
+    "length",
+    "time",
+    "timestamp",
+    "rating",
+    "score",
+    "sign",
 ];
 const NODE_IDS: [&str; 5] = ["id", "node", "nodeid", "vertex", "key"];
 /// What `--label` is given to say that there is no label column.
@@ -61,7 +73,9 @@ pub fn edge_roles<S: AsRef<str>>(
     target: Option<&str>,
 ) -> Result<Option<(usize, Option<usize>, usize)>> {
     let [source, label, target] = by_name(&Heading::parse_all(names), [source, label, target])?;
-    Ok(source.zip(target).map(|(source, target)| (source, label, target)))
+    Ok(source
+        .zip(target)
+        .map(|(source, target)| (source, label, target)))
 }
 
 fn chosen(options: &Options) -> [Option<&str>; 3] {
@@ -78,7 +92,8 @@ fn named(headings: &[Heading], wanted: &str) -> Option<usize> {
 /// The column that the user's `flag` calls `wanted`.
 pub(crate) fn find(headings: &[Heading], flag: &str, wanted: &str) -> Result<usize> {
     let number = wanted.parse::<usize>().ok();
-    let numbered = number.and_then(|number| number.checked_sub(1).filter(|&at| at < headings.len()));
+    let numbered =
+        number.and_then(|number| number.checked_sub(1).filter(|&at| at < headings.len()));
     named(headings, wanted).or(numbered).ok_or_else(|| {
         let (wanted, columns) = (shown(wanted), listed(headings));
         invalid(format!("{flag} names no column: {wanted}; {columns}"))
@@ -88,30 +103,46 @@ pub(crate) fn find(headings: &[Heading], flag: &str, wanted: &str) -> Result<usi
 fn listed(headings: &[Heading]) -> String {
     const MOST_LISTED: usize = 20;
     if headings.iter().all(|heading| heading.text.is_empty()) {
-        return format!("the columns have no names, and are numbered from 1 to {}", headings.len());
+        return format!(
+            "the columns have no names, and are numbered from 1 to {}",
+            headings.len()
+        );
     }
     let names = headings.iter().take(MOST_LISTED);
     let names: Vec<_> = names.map(|heading| shown(&heading.text)).collect();
-    let more = if headings.len() > MOST_LISTED { ", ..." } else { "" };
+    let more = if headings.len() > MOST_LISTED {
+        ", ..."
+    } else {
+        ""
+    };
     format!("the columns are {}{more}", names.join(", "))
 }
 
 fn marked(headings: &[Heading], marker: Marker) -> Option<usize> {
-    headings.iter().position(|heading| heading.marker == Some(marker))
+    headings
+        .iter()
+        .position(|heading| heading.marker == Some(marker))
 }
 
 /// The columns called by one of `names`: exactly if there are any, else as in `source_node_id`.
 fn called(headings: &[Heading], names: &[&str]) -> Vec<usize> {
     fn stem(word: &str) -> &str {
-        let word = word.strip_suffix("id").or(word.strip_suffix("name")).unwrap_or(word);
+        let word = word
+            .strip_suffix("id")
+            .or(word.strip_suffix("name"))
+            .unwrap_or(word);
         let bare = word.strip_suffix("node").or(word.strip_suffix("vertex"));
-        bare.or(word.strip_prefix("node")).or(word.strip_prefix("id")).unwrap_or(word)
+        bare.or(word.strip_prefix("node"))
+            .or(word.strip_prefix("id"))
+            .unwrap_or(word)
     }
     let matching = |form: fn(&str) -> &str| -> Vec<usize> {
         let fits = |at: &usize| names.contains(&form(&headings[*at].word()));
         (0..headings.len()).filter(fits).collect()
     };
-    Some(matching(|word| word)).filter(|exact| !exact.is_empty()).unwrap_or_else(|| matching(stem))
+    Some(matching(|word| word))
+        .filter(|exact| !exact.is_empty())
+        .unwrap_or_else(|| matching(stem))
 }
 
 /// Every pair of columns that `table` makes a source and a target.
@@ -132,8 +163,11 @@ fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<us
     let source = flagged("--source", chosen[0]).transpose()?;
     let label = flagged("--label", chosen[1].filter(|_| !has_no_label)).transpose()?;
     let target = flagged("--target", chosen[2]).transpose()?;
-    if source.is_some() && source == target || label.is_some() && [source, target].contains(&label) {
-        return Err(invalid("--source, --label and --target must name different columns"));
+    if source.is_some() && source == target || label.is_some() && [source, target].contains(&label)
+    {
+        return Err(invalid(
+            "--source, --label and --target must name different columns",
+        ));
     }
     let [usual_source, usual_target] = match (source, target) {
         (Some(_), Some(_)) => [None, None],
@@ -147,7 +181,11 @@ fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<us
         Some(_) => marked(headings, Marker::Label).filter(is_free),
         None => labels(headings).find(is_free),
     };
-    Ok([source, label.or(usual_label).filter(|_| !has_no_label), target])
+    Ok([
+        source,
+        label.or(usual_label).filter(|_| !has_no_label),
+        target,
+    ])
 }
 
 fn labels(headings: &[Heading]) -> impl Iterator<Item = usize> {
@@ -179,7 +217,9 @@ fn usual_ends(
     if found.is_empty() {
         found = pairs(headings, &WEAK_ENDS);
     }
-    found.retain(|pair| source.is_none_or(|at| at == pair.0) && target.is_none_or(|at| at == pair.1));
+    found.retain(|pair| {
+        source.is_none_or(|at| at == pair.0) && target.is_none_or(|at| at == pair.1)
+    });
     match found[..] {
         [(source, target)] => Ok([Some(source), Some(target)]),
         [] => {
@@ -209,14 +249,19 @@ pub(crate) fn is_header(headings: &[Heading], element: Element, options: &Option
         Element::Node => {
             let chosen = [&options.node_id, &options.node_name].map(Option::as_deref);
             chosen.into_iter().flatten().chain(["name"]).any(is_named)
-                || headings.iter().any(|heading| NODE_IDS.contains(&&*heading.word()))
+                || headings
+                    .iter()
+                    .any(|heading| NODE_IDS.contains(&&*heading.word()))
         }
     }
 }
 
 /// Whether any of `headings` is a name that columns often have.
 pub(crate) fn has_role_word(headings: &[Heading]) -> bool {
-    let ends = ENDS.iter().chain(&WEAK_ENDS).flat_map(|pair| [pair.0, pair.1]);
+    let ends = ENDS
+        .iter()
+        .chain(&WEAK_ENDS)
+        .flat_map(|pair| [pair.0, pair.1]);
     let mut lists = ends.chain([&LABELS[..], &MEASURES, &["id", "id1", "id2"]]);
     has_initials(headings) || lists.any(|names| !called(headings, names).is_empty())
 }
@@ -224,7 +269,10 @@ pub(crate) fn has_role_word(headings: &[Heading]) -> bool {
 /// Whether this is Neo4j's or Gremlin's header for nodes.
 pub(crate) fn marks_nodes(headings: &[Heading]) -> bool {
     let [id, source, target] = [Marker::Id, Marker::Source, Marker::Target];
-    marked(headings, id).is_some() && marked(headings, source).or(marked(headings, target)).is_none()
+    marked(headings, id).is_some()
+        && marked(headings, source)
+            .or(marked(headings, target))
+            .is_none()
 }
 
 /// The column by which edges refer to the nodes of a node file.
@@ -232,7 +280,11 @@ pub(crate) fn node_id(headings: &[Heading], options: &Options) -> Result<usize> 
     if let Some(wanted) = &options.node_id {
         return find(headings, "--node-id", wanted);
     }
-    let usual = || headings.iter().position(|heading| NODE_IDS.contains(&&*heading.word()));
+    let usual = || {
+        headings
+            .iter()
+            .position(|heading| NODE_IDS.contains(&&*heading.word()))
+    };
     Ok(marked(headings, Marker::Id).or_else(usual).unwrap_or(0))
 }
 
@@ -244,7 +296,11 @@ pub(crate) fn of_edges(
     graph: Option<&dyn Graph>,
 ) -> Result<Roles> {
     let [source, mut label, target] = by_name(headings, chosen(options))?;
-    let is_blank = |at: usize| sample.iter().all(|row| row.get(at).is_none_or(String::is_empty));
+    let is_blank = |at: usize| {
+        sample
+            .iter()
+            .all(|row| row.get(at).is_none_or(String::is_empty))
+    };
     if let (Some(source), Some(target)) = (source, target) {
         // Gephi writes an empty Label beside a filled Type.
         if options.label.is_none() && label.is_some_and(is_blank) && !sample.is_empty() {
@@ -277,19 +333,28 @@ pub(crate) fn of_edges(
             }
         }
         (None, Some(target), &[source, ref rest @ ..]) if is_end_chosen && !has_header => {
-            let between = rest.first().copied().filter(|&at| at < target && !is_label_settled);
+            let between = rest
+                .first()
+                .copied()
+                .filter(|&at| at < target && !is_label_settled);
             Ok((source, label.or(between), target))
         }
         (None, Some(target), &[source]) if is_end_chosen => Ok((source, label, target)),
         (Some(source), None, &[target]) if is_end_chosen => Ok((source, label, target)),
         (Some(_), None, _) => Err(lacking("target; name it with --target", headings)),
         (None, Some(_), _) => Err(lacking("source; name it with --source", headings)),
-        _ => Err(lacking("source and the target; name them with --source and --target", headings)),
+        _ => Err(lacking(
+            "source and the target; name them with --source and --target",
+            headings,
+        )),
     }
 }
 
 fn lacking(what: &str, headings: &[Heading]) -> cairn::Error {
-    invalid(format!("cannot tell which column is the {what}: {}", listed(headings)))
+    invalid(format!(
+        "cannot tell which column is the {what}: {}",
+        listed(headings)
+    ))
 }
 
 fn undecided(headings: &[Heading], columns: [usize; 3]) -> cairn::Error {

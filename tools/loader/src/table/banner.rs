@@ -26,7 +26,13 @@ impl Banner {
                 is_bipartite: kind == "bip",
                 has_size_row: false,
             }),
-            ["%matrixmarket" | "matrixmarket", "matrix", "coordinate", .., symmetry] => Some(Self {
+            [
+                "%matrixmarket" | "matrixmarket",
+                "matrix",
+                "coordinate",
+                ..,
+                symmetry,
+            ] => Some(Self {
                 name: "Matrix Market",
                 is_symmetric: symmetry != "general",
                 is_bipartite: false,

@@ -36,7 +36,9 @@ impl Comments {
         is_marked(line)
             && match self {
                 Self::None => false,
-                Self::Alone => is_remark(line) && (delimiter == BLANKS || !line.contains(&delimiter)),
+                Self::Alone => {
+                    is_remark(line) && (delimiter == BLANKS || !line.contains(&delimiter))
+                }
                 Self::Remarks => is_remark(line),
                 Self::All => true,
             }
@@ -62,7 +64,8 @@ pub(crate) fn read(
     output: &mut Output,
 ) -> Result<()> {
     let text = lines.sample()?;
-    let is_list = matches!(format, None | Some(Format::EdgeList)) && context.element == Element::Edge;
+    let is_list =
+        matches!(format, None | Some(Format::EdgeList)) && context.element == Element::Edge;
     let banner = Banner::of(&text).filter(|_| is_list && context.options.delimiter.is_none());
     let table = match &banner {
         Some(banner) => under_banner(&text, banner)?,
@@ -75,7 +78,11 @@ pub(crate) fn read(
             *lone_header = is_alone.then(|| header.fields.clone());
             header.fields.clone()
         }
-        (_, Some(_), _) => banner::COLUMNS.iter().take(table.width).map(|&name| name.into()).collect(),
+        (_, Some(_), _) => banner::COLUMNS
+            .iter()
+            .take(table.width)
+            .map(|&name| name.into())
+            .collect(),
         (.., Some(names)) if names.len() == table.width => lone_header.insert(names).clone(),
         _ => vec![String::new(); table.width],
     };
@@ -90,13 +97,17 @@ pub(crate) fn read(
     }
     if let Some(title) = &table.title {
         let text = shown(&String::from_utf8_lossy(&title.raw));
-        output.warn(&format!("line {}: passed over {text}, above the header", title.line));
+        output.warn(&format!(
+            "line {}: passed over {text}, above the header",
+            title.line
+        ));
     }
     if let Some(banner) = &banner {
         if banner.is_bipartite {
             layout.keep_ends_apart("left", "right");
         } else if banner.is_symmetric {
-            output.warn("the graph is undirected and lists each edge once; query with --undirected");
+            output
+                .warn("the graph is undirected and lists each edge once; query with --undirected");
         }
     }
     while lines.number() < table.first_line && lines.next_line()?.is_some() {}
@@ -136,7 +147,11 @@ fn describe(table: &Table) -> String {
         BLANKS => "edge list".to_owned(),
         other => format!("CSV parted by {}", shown(&char::from(other).to_string())),
     };
-    let header = if table.header.is_some() { "" } else { " without a header" };
+    let header = if table.header.is_some() {
+        ""
+    } else {
+        " without a header"
+    };
     format + header
 }
 
@@ -150,17 +165,30 @@ fn read_rows(
     let mut splitter = Splitter::new(table.dialect);
     let header = table.header.as_ref().map(|header| &header.raw[..]);
     // Columns at the end that have no name come from trailing separators, which rows may lack.
-    let unnamed = |row: &sample::Row| row.fields.iter().rev().take_while(|f| f.trim().is_empty()).count();
+    let unnamed = |row: &sample::Row| {
+        row.fields
+            .iter()
+            .rev()
+            .take_while(|f| f.trim().is_empty())
+            .count()
+    };
     let least = least - table.header.as_ref().map_or(0, unnamed);
     let mut watch = Watch::default();
     while let Some(length) = lines.measure()? {
-        if table.comments.cover(strip_mark(&lines.window()[..length]), table.dialect.delimiter) {
+        if table.comments.cover(
+            strip_mark(&lines.window()[..length]),
+            table.dialect.delimiter,
+        ) {
             lines.take(length, 0);
             continue;
         }
         let record = splitter.take(&mut lines, length)?;
         let fields = &splitter.fields;
-        let fits = fields.len() >= least && fields.iter().skip(most).all(|field| field.trim().is_empty());
+        let fits = fields.len() >= least
+            && fields
+                .iter()
+                .skip(most)
+                .all(|field| field.trim().is_empty());
         if let Some(fault) = record.fault {
             output.reject(record.line, fault, record.raw)?;
         } else if fields.iter().all(str::is_empty) || !fits && record.raw.trim_ascii().is_empty() {
@@ -198,12 +226,22 @@ impl Watch {
     }
 
     #[inline]
-    fn row(&mut self, record: &Record<'_>, fields: &Fields, table: &Table, layout: &Layout, output: &mut Output) {
+    fn row(
+        &mut self,
+        record: &Record<'_>,
+        fields: &Fields,
+        table: &Table,
+        layout: &Layout,
+        output: &mut Output,
+    ) {
         let line = record.line;
         if record.is_quoted {
             let holds_row = |field: &str| {
-                let delimiters = field.bytes().filter(|&byte| byte == table.dialect.delimiter);
-                count_line_ends(field.as_bytes()) > 0 && delimiters.count() + 1 >= table.width.max(2)
+                let delimiters = field
+                    .bytes()
+                    .filter(|&byte| byte == table.dialect.delimiter);
+                count_line_ends(field.as_bytes()) > 0
+                    && delimiters.count() + 1 >= table.width.max(2)
             };
             if !self.saw_long_quote && fields.iter().any(holds_row) {
                 self.saw_long_quote = true;
@@ -212,10 +250,14 @@ impl Watch {
                      if the file's quotes are ordinary text, pass --no-quotes"
                 ));
             }
-        } else if !self.saw_padding && let Some(name) = layout.padded_name(fields) {
+        } else if !self.saw_padding
+            && let Some(name) = layout.padded_name(fields)
+        {
             self.saw_padding = true;
             let name = shown(name);
-            output.warn(&format!("line {line}: the spaces round {name} are kept; --trim drops them"));
+            output.warn(&format!(
+                "line {line}: the spaces round {name} are kept; --trim drops them"
+            ));
         }
     }
 }

@@ -34,12 +34,18 @@ pub(crate) struct Table {
     pub rows: Vec<Vec<String>>,
 }
 
-pub(crate) fn recognise(text: &[u8], format: Option<Format>, context: &Context<'_>) -> Result<Table> {
+pub(crate) fn recognise(
+    text: &[u8],
+    format: Option<Format>,
+    context: &Context<'_>,
+) -> Result<Table> {
     let options = context.options;
     let (first_line, declared) = declared_delimiter(text);
     let delimiters = match (options.delimiter, format, declared) {
         (Some(given), ..) if !given.is_ascii() || "\"\r\n".contains(given) => {
-            return Err(invalid("the delimiter must be an ASCII character, and no quote or line end"));
+            return Err(invalid(
+                "the delimiter must be an ASCII character, and no quote or line end",
+            ));
         }
         (Some(given), ..) => vec![given as u8],
         (_, Some(Format::Tsv), _) => vec![b'\t'],
@@ -57,10 +63,16 @@ pub(crate) fn recognise(text: &[u8], format: Option<Format>, context: &Context<'
         Sample::new(text, first_line, dialect)
     };
     // Trimming also lets a quote follow a space, so it is tried first and dropped if needless.
-    let samples = delimiters.into_iter().map(|delimiter| part(delimiter, true));
+    let samples = delimiters
+        .into_iter()
+        .map(|delimiter| part(delimiter, true));
     let mut samples = samples.collect::<Result<Vec<_>>>()?;
-    let explicit = samples.iter().enumerate().filter(|(_, of)| of.dialect.delimiter != BLANKS);
-    let headed = explicit.filter_map(|(at, of)| Some((of.rows[find_header(of, context)?].line, at)));
+    let explicit = samples
+        .iter()
+        .enumerate()
+        .filter(|(_, of)| of.dialect.delimiter != BLANKS);
+    let headed =
+        explicit.filter_map(|(at, of)| Some((of.rows[find_header(of, context)?].line, at)));
     let delimiter = match headed.min() {
         Some((_, at)) => samples.swap_remove(at),
         None => {
@@ -74,19 +86,31 @@ pub(crate) fn recognise(text: &[u8], format: Option<Format>, context: &Context<'
         sample = part(delimiter, true)?;
     }
     match find_header(&sample, context) {
-        Some(header) => Ok(table(sample, Some(header), header + 1, Comments::Alone, context)),
+        Some(header) => Ok(table(
+            sample,
+            Some(header),
+            header + 1,
+            Comments::Alone,
+            context,
+        )),
         None => without_known_header(sample, context),
     }
 }
 
 /// The line after Excel's `sep=;`, and that delimiter.
 fn declared_delimiter(text: &[u8]) -> (u64, Option<u8>) {
-    let line = text.split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
+    let line = text
+        .split(|byte| matches!(byte, b'\n' | b'\r'))
+        .next()
+        .unwrap_or_default();
     match line.strip_prefix(b"\"").unwrap_or(line).split_at_checked(4) {
         Some((word, &[delimiter, ref rest @ ..]))
             if word.eq_ignore_ascii_case(b"sep=")
-                && (delimiter.is_ascii_punctuation() && delimiter != b'"' || b" \t".contains(&delimiter))
-                && rest.iter().all(|&byte| byte == delimiter || b"\" ".contains(&byte)) =>
+                && (delimiter.is_ascii_punctuation() && delimiter != b'"'
+                    || b" \t".contains(&delimiter))
+                && rest
+                    .iter()
+                    .all(|&byte| byte == delimiter || b"\" ".contains(&byte)) =>
         {
             (2, Some(delimiter))
         }
@@ -99,7 +123,11 @@ fn is_padded(sample: &Sample, header: Option<usize>) -> bool {
     let below = &sample.rows[header.map_or(0, |header| header + 1)..];
     let rows: Vec<&Row> = below.iter().filter(|row| !is_remark(&row.raw)).collect();
     let leads = |row: &Row| row.is_padded() && row.fields[1].starts_with(' ');
-    let enough = if sample.dialect.delimiter == b'\t' { 3 } else { 1 };
+    let enough = if sample.dialect.delimiter == b'\t' {
+        3
+    } else {
+        1
+    };
     header.is_some_and(|header| leads(&sample.rows[header]))
         || rows.len() >= enough && rows.iter().all(|row| row.is_padded())
 }
@@ -112,16 +140,32 @@ fn find_header(sample: &Sample, context: &Context<'_>) -> Option<usize> {
     let is_candidate = |&(at, row): &(usize, &Row)| {
         // Prose such as `flights from Rome to Oslo` has the words of a header, but not its width.
         let may_be_prose = sample.dialect.delimiter == BLANKS && (at > 0 || row.fields.len() > 3);
-        let is_wide_as_next = sample.rows.get(at + 1).is_none_or(|next| next.fields.len() == row.fields.len());
+        let is_wide_as_next = sample
+            .rows
+            .get(at + 1)
+            .is_none_or(|next| next.fields.len() == row.fields.len());
         !is_remark(&row.raw)
             && (is_wide_as_next || !may_be_prose)
-            && is_header(&Heading::parse_all(&row.fields), context.element, context.options)
+            && is_header(
+                &Heading::parse_all(&row.fields),
+                context.element,
+                context.options,
+            )
     };
-    let mut rows = sample.rows.iter().enumerate().filter(|(_, row)| !is_remark(&row.raw));
+    let mut rows = sample
+        .rows
+        .iter()
+        .enumerate()
+        .filter(|(_, row)| !is_remark(&row.raw));
     let (position, header) = rows.by_ref().take(LONGEST_TITLE).find(is_candidate)?;
-    let is_full = |row: &&Row| !is_marked(&row.raw) && row.filled().count() >= header.filled().count();
+    let is_full =
+        |row: &&Row| !is_marked(&row.raw) && row.filled().count() >= header.filled().count();
     let full = sample.rows[..position].iter().filter(is_full);
-    let allowed = if context.element == Element::Node { 0 } else { MOST_FULL_TITLE_ROWS };
+    let allowed = if context.element == Element::Node {
+        0
+    } else {
+        MOST_FULL_TITLE_ROWS
+    };
     (full.clone().count() <= allowed && !sample.recurs(full, position)).then_some(position)
 }
 
@@ -147,7 +191,9 @@ fn table(
     Table {
         dialect: sample.dialect,
         first_line: rows.first().map(|row| row.line).or(passed).unwrap_or(2),
-        width: header.as_ref().map_or(usual_width, |header| header.fields.len()),
+        width: header
+            .as_ref()
+            .map_or(usual_width, |header| header.fields.len()),
         header,
         title: sample.rows.into_iter().find(|row| !is_marked(&row.raw)),
         comments,
@@ -161,28 +207,48 @@ fn table(
 fn without_known_header(mut sample: Sample, context: &Context<'_>) -> Result<Table> {
     let options = context.options;
     let (width, _) = sample.width();
-    let leading = sample.rows.iter().take_while(|row| is_marked(&row.raw)).count();
+    let leading = sample
+        .rows
+        .iter()
+        .take_while(|row| is_marked(&row.raw))
+        .count();
     let below: Vec<Vec<String>> = (sample.rows.iter().skip(leading + 1))
         .filter(|row| !is_marked(&row.raw))
         .map(|row| row.fields.clone())
         .collect();
     let has_numeric_ids = is_numeric(&below, 0)
-        || below.is_empty() && sample.rows.get(leading).is_some_and(|row| row.filled().all(is_number));
-    let comments = if has_numeric_ids { Comments::All } else { Comments::Remarks };
+        || below.is_empty()
+            && sample
+                .rows
+                .get(leading)
+                .is_some_and(|row| row.filled().all(is_number));
+    let comments = if has_numeric_ids {
+        Comments::All
+    } else {
+        Comments::Remarks
+    };
 
     if let Some((position, fields)) = commented_header(&sample, leading, width, context) {
         sample.rows[position].fields = fields;
-        return Ok(table(sample, Some(position), position + 1, comments, context));
+        return Ok(table(
+            sample,
+            Some(position),
+            position + 1,
+            comments,
+            context,
+        ));
     }
-    let may_be_data = |row: &Row| !has_numeric_ids && !is_remark(&row.raw) && row.fields.len() == width;
+    let may_be_data =
+        |row: &Row| !has_numeric_ids && !is_remark(&row.raw) && row.fields.len() == width;
     let doubtful = sample.rows[..leading].iter().position(may_be_data);
     let first = match (options.comments, doubtful) {
         (Some(false), _) => 0,
         (Some(true), _) | (None, None) => leading,
         (None, Some(at)) => {
-            let mut others = sample.rows[at..].iter().enumerate().flat_map(|(offset, row)| {
-                row.filled().skip(usize::from(at + offset < leading))
-            });
+            let mut others = sample.rows[at..]
+                .iter()
+                .enumerate()
+                .flat_map(|(offset, row)| row.filled().skip(usize::from(at + offset < leading)));
             let marker = char::from(sample.rows[at].raw[0]);
             if leading < sample.rows.len() && !others.any(|value| value.starts_with(marker)) {
                 let cause = format!(
@@ -232,7 +298,10 @@ fn commented_header(
 /// Whether the row at `first`, whose names are not the usual ones, is a header.
 fn starts_with_header(sample: &Sample, first: usize, element: Element) -> Result<bool> {
     let (row, below) = (&sample.rows[first], &sample.rows[first + 1..]);
-    if row.fault.is_some() || row.filled().any(is_number) || sample.recurs([row].into_iter(), first + 1) {
+    if row.fault.is_some()
+        || row.filled().any(is_number)
+        || sample.recurs([row].into_iter(), first + 1)
+    {
         return Ok(false);
     }
     let headings = Heading::parse_all(&row.fields);
@@ -249,9 +318,14 @@ fn starts_with_header(sample: &Sample, first: usize, element: Element) -> Result
     for value in below.iter().flat_map(Row::filled) {
         *counts.entry(value).or_default() += 1;
     }
-    let linked = below.iter().filter(|row| row.filled().any(|value| counts[value] > 1));
+    let linked = below
+        .iter()
+        .filter(|row| row.filled().any(|value| counts[value] > 1));
     let is_word = |value: &str| {
-        value.len() > 2 && value.chars().all(|letter| letter.is_alphabetic() || " _".contains(letter))
+        value.len() > 2
+            && value
+                .chars()
+                .all(|letter| letter.is_alphabetic() || " _".contains(letter))
     };
     let stands_alone = below.len() > 1 && linked.count() * 10 >= below.len() * 9;
     if stands_alone && sample.dialect.delimiter != BLANKS && row.filled().all(is_word) {

@@ -21,13 +21,20 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn filled(&self) -> impl Iterator<Item = &str> {
-        self.fields.iter().map(|field| field.trim()).filter(|field| !field.is_empty())
+        self.fields
+            .iter()
+            .map(|field| field.trim())
+            .filter(|field| !field.is_empty())
     }
 
     /// Whether every delimiter in the row has a space beside it.
     pub fn is_padded(&self) -> bool {
         let is_padded = |pair: &[String]| pair[1].starts_with(' ') || pair[0].ends_with(' ');
-        let mut pairs = self.fields.windows(2).filter(|pair| !pair[1].is_empty()).peekable();
+        let mut pairs = self
+            .fields
+            .windows(2)
+            .filter(|pair| !pair[1].is_empty())
+            .peekable();
         pairs.peek().is_some() && pairs.all(is_padded)
     }
 }
@@ -45,7 +52,9 @@ impl Sample {
         let mut rows = Vec::new();
         while let Some(length) = lines.measure()?.filter(|_| rows.len() < MOST_ROWS) {
             let record = splitter.take(&mut lines, length)?;
-            let fields = record.fault.map_or_else(|| splitter.fields.to_vec(), |_| Vec::new());
+            let fields = record
+                .fault
+                .map_or_else(|| splitter.fields.to_vec(), |_| Vec::new());
             let row = Row {
                 line: record.line,
                 raw: record.raw.to_vec(),
@@ -70,7 +79,10 @@ impl Sample {
     pub fn width(&self) -> (usize, usize) {
         let mut counts: BTreeMap<usize, (usize, i64)> = BTreeMap::new();
         for row in self.plain_rows().filter(|row| row.fault.is_none()) {
-            counts.entry(row.fields.len()).or_insert((0, -(row.line as i64))).0 += 1;
+            counts
+                .entry(row.fields.len())
+                .or_insert((0, -(row.line as i64)))
+                .0 += 1;
         }
         let commonest = counts.into_iter().max_by_key(|&(_, rank)| rank);
         commonest.map_or((0, 0), |(width, (count, _))| (width, count))
@@ -79,11 +91,17 @@ impl Sample {
     /// Whether a value of one of `rows` is also in a row from position `from` on.
     pub fn recurs<'a>(&self, rows: impl Iterator<Item = &'a Row>, from: usize) -> bool {
         let values: HashSet<&str> = rows.flat_map(Row::filled).collect();
-        self.rows[from..].iter().flat_map(Row::filled).any(|value| values.contains(value))
+        self.rows[from..]
+            .iter()
+            .flat_map(Row::filled)
+            .any(|value| values.contains(value))
     }
 
     fn parts_most_rows(&self) -> bool {
-        let parted = self.plain_rows().filter(|row| row.fields.len() != 1).count();
+        let parted = self
+            .plain_rows()
+            .filter(|row| row.fields.len() != 1)
+            .count();
         parted * 2 >= self.plain_rows().count() && self.plain_rows().any(|row| row.fields.len() > 1)
     }
 
@@ -95,7 +113,8 @@ impl Sample {
     /// Whether every comma could be a decimal comma or part of a coordinate.
     fn has_commas_only_in_numbers(&self) -> bool {
         let is_in_number = |raw: &[u8], at: usize| {
-            raw[..at].last().is_some_and(u8::is_ascii_digit) && raw.get(at + 1).is_some_and(u8::is_ascii_digit)
+            raw[..at].last().is_some_and(u8::is_ascii_digit)
+                && raw.get(at + 1).is_some_and(u8::is_ascii_digit)
         };
         let mut rows = self.plain_rows();
         rows.all(|row| memchr::memchr_iter(b',', &row.raw).all(|at| is_in_number(&row.raw, at)))
@@ -103,18 +122,29 @@ impl Sample {
 
     fn has_only_numbers(&self) -> bool {
         let is_numeric = |byte: &u8| b"0123456789.+-eE \t".contains(byte);
-        let is_row_of_numbers =
-            |row: &Row| row.raw.iter().all(is_numeric) && !row.raw.windows(2).any(|pair| pair == b"\t\t");
+        let is_row_of_numbers = |row: &Row| {
+            row.raw.iter().all(is_numeric) && !row.raw.windows(2).any(|pair| pair == b"\t\t")
+        };
         self.plain_rows().all(is_row_of_numbers)
     }
 }
 
 /// The one of `samples`, which are in order of preference, whose delimiter parts the table.
-pub(crate) fn choose(mut samples: Vec<Sample>, element: Element, is_named_csv: bool) -> Result<Sample> {
-    let position = |delimiter| samples.iter().position(|of| of.dialect.delimiter == delimiter);
+pub(crate) fn choose(
+    mut samples: Vec<Sample>,
+    element: Element,
+    is_named_csv: bool,
+) -> Result<Sample> {
+    let position = |delimiter| {
+        samples
+            .iter()
+            .position(|of| of.dialect.delimiter == delimiter)
+    };
     let (blanks, comma) = (position(BLANKS), position(b','));
     let explicit = || (0..samples.len()).filter(|&at| Some(at) != blanks);
-    let alike: Vec<usize> = explicit().filter(|&at| samples[at].parts_all_rows_alike()).collect();
+    let alike: Vec<usize> = explicit()
+        .filter(|&at| samples[at].parts_all_rows_alike())
+        .collect();
     let likeliest = explicit().find(|&at| samples[at].parts_most_rows());
     let delimiter = |at: usize| samples[at].dialect.delimiter;
     let has_loose_commas = comma.is_some_and(|at| !samples[at].has_commas_only_in_numbers());
@@ -126,7 +156,12 @@ pub(crate) fn choose(mut samples: Vec<Sample>, element: Element, is_named_csv: b
         (_, &[first, second, ..]) if Some(second) != comma || has_loose_commas => {
             return Err(undecided(delimiter(first), delimiter(second)));
         }
-        (_, &[only]) if Some(only) == comma && blanks_fit.is_some() && !has_loose_commas && !is_named_csv => {
+        (_, &[only])
+            if Some(only) == comma
+                && blanks_fit.is_some()
+                && !has_loose_commas
+                && !is_named_csv =>
+        {
             return Err(undecided(b',', BLANKS));
         }
         (_, &[first, ..]) => Some(first),

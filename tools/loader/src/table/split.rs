@@ -66,7 +66,8 @@ impl Splitter {
     #[inline]
     pub fn take<'a>(&mut self, lines: &'a mut Lines, length: usize) -> Result<Record<'a>> {
         let line = lines.number();
-        let is_quoted = self.dialect.has_quotes && memchr(b'"', &lines.window()[..length]).is_some();
+        let is_quoted =
+            self.dialect.has_quotes && memchr(b'"', &lines.window()[..length]).is_some();
         let (raw, fault) = if is_quoted {
             self.take_quoted(lines, length)?
         } else {
@@ -83,7 +84,9 @@ impl Splitter {
 
     #[inline]
     fn split_plain(&mut self, line: &[u8]) -> Result<(), &'static str> {
-        let Dialect { delimiter, trims, .. } = self.dialect;
+        let Dialect {
+            delimiter, trims, ..
+        } = self.dialect;
         let Fields { text, spans, .. } = &mut self.fields;
         text.clear();
         spans.clear();
@@ -131,19 +134,29 @@ impl Splitter {
 
     /// Parts the row at the start of `text`, and gives its length without the line end.
     fn split_quoted(&mut self, text: &[u8], is_all: bool) -> Result<usize, Stop> {
-        let Dialect { delimiter, trims, .. } = self.dialect;
+        let Dialect {
+            delimiter, trims, ..
+        } = self.dialect;
         let is_blanks = delimiter == BLANKS;
-        let is_padding = |byte: u8| (trims || is_blanks) && byte == b' ' || is_blanks && byte == b'\t';
+        let is_padding =
+            |byte: u8| (trims || is_blanks) && byte == b' ' || is_blanks && byte == b'\t';
         let is_end = |&byte: &u8| {
             byte == delimiter || matches!(byte, b'\n' | b'\r') || is_blanks && byte == b'\t'
         };
         self.fields.clear();
         let mut start = text.len() - strip_mark(text).len();
         loop {
-            start += text[start..].iter().take_while(|&&byte| is_padding(byte)).count();
+            start += text[start..]
+                .iter()
+                .take_while(|&&byte| is_padding(byte))
+                .count();
             let rest = &text[start..];
             let is_quoted = rest.first() == Some(&b'"');
-            let length = if is_quoted { self.unquote(rest) } else { rest.iter().position(is_end) };
+            let length = if is_quoted {
+                self.unquote(rest)
+            } else {
+                rest.iter().position(is_end)
+            };
             // The byte after the end must be in sight too, as it may be the LF of a pair.
             if !is_all && length.is_none_or(|length| length + 1 == rest.len()) {
                 return Err(Stop::NeedsMore);
@@ -157,7 +170,8 @@ impl Splitter {
             if self.fields.len() == MOST_COLUMNS {
                 return Err(Stop::Fault(TOO_WIDE));
             } else if !(is_blanks && raw.is_empty()) {
-                self.fields.push(str::from_utf8(field).map_err(|_| Stop::Fault(NOT_UTF8))?);
+                self.fields
+                    .push(str::from_utf8(field).map_err(|_| Stop::Fault(NOT_UTF8))?);
             }
             start += raw.len();
             match text.get(start) {

@@ -104,7 +104,9 @@ impl Transcoder {
         loop {
             let length = self.inner.by_ref().take(wanted).read_to_end(&mut raw)?;
             self.has_ended = (length as u64) < wanted;
-            if self.has_ended || raw.last().is_some_and(u8::is_ascii) || raw.len() as u64 > 2 * BLOCK
+            if self.has_ended
+                || raw.last().is_some_and(u8::is_ascii)
+                || raw.len() as u64 > 2 * BLOCK
             {
                 return Ok(raw);
             }

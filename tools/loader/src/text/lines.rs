@@ -130,5 +130,6 @@ pub(crate) fn strip_mark(line: &[u8]) -> &[u8] {
 
 pub(crate) fn count_line_ends(text: &[u8]) -> u64 {
     let ends = memchr2_iter(b'\n', b'\r', text);
-    ends.filter(|&end| !text[end..].starts_with(b"\r\n")).count() as u64
+    ends.filter(|&end| !text[end..].starts_with(b"\r\n"))
+        .count() as u64
 }

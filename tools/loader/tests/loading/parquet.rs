@@ -24,9 +24,17 @@ fn file(codec: Compression) -> Vec<u8> {
         for position in 0..4 {
             let mut column = group.next_column().unwrap().unwrap();
             let written = match position {
-                0 => column.typed::<Int64Type>().write_batch(&[1, i64::MAX], None, None),
-                2 => column.typed::<DoubleType>().write_batch(&[2.0], Some(&[0, 1]), None),
-                _ => column.typed::<ByteArrayType>().write_batch(&["1".into(), "20".into()], None, None),
+                0 => column
+                    .typed::<Int64Type>()
+                    .write_batch(&[1, i64::MAX], None, None),
+                2 => column
+                    .typed::<DoubleType>()
+                    .write_batch(&[2.0], Some(&[0, 1]), None),
+                _ => column.typed::<ByteArrayType>().write_batch(
+                    &["1".into(), "20".into()],
+                    None,
+                    None,
+                ),
             };
             written.unwrap();
             column.close().unwrap();
@@ -38,12 +46,22 @@ fn file(codec: Compression) -> Vec<u8> {
 
 #[test]
 fn the_usual_codecs_load_with_their_types() {
-    let codecs = [Compression::SNAPPY, Compression::ZSTD(Default::default()), Compression::GZIP(Default::default())];
+    let codecs = [
+        Compression::SNAPPY,
+        Compression::ZSTD(Default::default()),
+        Compression::GZIP(Default::default()),
+    ];
     let wrapped = CODECS[0].1(&file(Compression::UNCOMPRESSED));
     for bytes in codecs.map(file).into_iter().chain([wrapped]) {
         let content = loaded(bytes);
-        assert_eq!(content.brief(), ["1>edge>1 9223372036854775807>edge>20"; 2].join(" "));
-        let columns = [column("km", Float, &["_", "2.0", "_", "2.0"]), column("zip", Text, &["1", "20", "1", "20"])];
+        assert_eq!(
+            content.brief(),
+            ["1>edge>1 9223372036854775807>edge>20"; 2].join(" ")
+        );
+        let columns = [
+            column("km", Float, &["_", "2.0", "_", "2.0"]),
+            column("zip", Text, &["1", "20", "1", "20"]),
+        ];
         assert_eq!(content.edge_columns, columns);
     }
 }
@@ -56,9 +74,15 @@ fn damage_is_an_error_and_never_a_shorter_graph() {
     for place in (5..whole.len()).step_by(13) {
         let mut damaged = whole.clone();
         damaged[place] ^= 0x55;
-        match scratch.load(cairn_loader::Load::new(), &[scratch.file("e.parquet", damaged)]) {
+        match scratch.load(
+            cairn_loader::Load::new(),
+            &[scratch.file("e.parquet", damaged)],
+        ) {
             Ok((content, _)) => assert_eq!(content.edges.len(), 4, "byte {place}"),
-            Err(error) => assert!(error.to_string().contains("e.parquet"), "byte {place}: {error}"),
+            Err(error) => assert!(
+                error.to_string().contains("e.parquet"),
+                "byte {place}: {error}"
+            ),
         }
     }
 }

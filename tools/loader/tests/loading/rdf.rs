@@ -16,13 +16,29 @@ fn turtle_triples_and_quads_give_one_graph_without_repeats() {
     );
     let content = loaded(triples);
     let five = "\"5\"^^<http://www.w3.org/2001/XMLSchema#integer>";
-    assert_eq!(content.nodes, ["http://e/a", "http://e/é", "\"two\\nlines A\"@en", five, "\"s\""]);
+    assert_eq!(
+        content.nodes,
+        [
+            "http://e/a",
+            "http://e/é",
+            "\"two\\nlines A\"@en",
+            five,
+            "\"s\""
+        ]
+    );
     assert_eq!(content.edges.len(), 4);
 
     let turtle = "# note\nBASE <http://e/x/y>\nPREFIX e: <../>\ne:a e:p <../é>, '''two\nlines A'''@EN, 5; e:p 's', 's' .";
     assert_eq!(loaded(turtle), content);
-    assert_eq!(loaded(format!("\u{feff}{}", triples.replace('\n', "\r"))), content);
-    let (quads, summary) = loaded_with(Load::new(), "input", triples.replace(" .\n", " <http://e/g> .\n"));
+    assert_eq!(
+        loaded(format!("\u{feff}{}", triples.replace('\n', "\r"))),
+        content
+    );
+    let (quads, summary) = loaded_with(
+        Load::new(),
+        "input",
+        triples.replace(" .\n", " <http://e/g> .\n"),
+    );
     assert_eq!(quads, content);
     assert_warns(&summary, "graph names");
 }
@@ -39,7 +55,9 @@ fn prefixes_are_stored_and_relative_iris_resolve() {
     let scratch = Scratch::new();
     let file = [scratch.file("my data.ttl", "@prefix e: <http://e/> . <#a> e:p <b> .")];
     let (content, _) = scratch.load(Load::new(), &file).unwrap();
-    assert!(content.nodes[0].starts_with("file:///") && content.nodes[0].ends_with("/my%20data.ttl#a"));
+    assert!(
+        content.nodes[0].starts_with("file:///") && content.nodes[0].ends_with("/my%20data.ttl#a")
+    );
     let graph = Database::open(scratch.store()).unwrap().graph();
     assert_eq!(graph.prefixes(), [("e".to_owned(), "http://e/".to_owned())]);
     let (content, _) = scratch.load(Load::new().base("http://b/c"), &file).unwrap();
@@ -65,7 +83,14 @@ fn blank_nodes_of_different_files_stay_apart() {
 fn unlabelled_nodes_get_the_same_names_in_every_load() {
     let text = "@prefix : <e:> . :a :p [ :q ( 1 [] ) ] .";
     let content = loaded(text);
-    assert_eq!(content.nodes.iter().filter(|name| name.starts_with("_:")).count(), 4);
+    assert_eq!(
+        content
+            .nodes
+            .iter()
+            .filter(|name| name.starts_with("_:"))
+            .count(),
+        4
+    );
     assert_eq!(loaded(text), content);
 }
 
@@ -75,7 +100,15 @@ fn mistakes_name_their_line() {
     refused(triples, &["line 2"]);
     let skipping = Load::new().on_error(OnError::Skip);
     let (content, summary) = loaded_with(skipping.clone(), "input", triples);
-    assert_eq!((content.nodes, summary.skipped), (["e:a", "e:b", "e:d"].map(String::from).into(), 1));
-    refused_with(skipping, "t.ttl", "@prefix : <e:> .\n:a :p :b .\n:a x:p :b .\n", &["line 3", "x"]);
+    assert_eq!(
+        (content.nodes, summary.skipped),
+        (["e:a", "e:b", "e:d"].map(String::from).into(), 1)
+    );
+    refused_with(
+        skipping,
+        "t.ttl",
+        "@prefix : <e:> .\n:a :p :b .\n:a x:p :b .\n",
+        &["line 3", "x"],
+    );
     refused("@prefix : <e:> .\n:a :p [ :q :b", &["line 2"]);
 }

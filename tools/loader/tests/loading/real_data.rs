@@ -16,28 +16,41 @@ fn data() -> Option<PathBuf> {
 
 #[test]
 fn tables_load_without_options() {
-    let (Some(data), scratch) = (data(), Scratch::new()) else { return };
+    let (Some(data), scratch) = (data(), Scratch::new()) else {
+        return;
+    };
     for (name, dedup, edges) in [
         ("openflights.tsv", false, 66_934),
         ("codex-m.tsv", false, 206_205),
         ("wordnet.tsv", true, 377_592 - 13_040),
     ] {
-        let summary = Load::new().dedup(dedup).run(scratch.path(name), &[data.join(name)]).unwrap();
+        let summary = Load::new()
+            .dedup(dedup)
+            .run(scratch.path(name), &[data.join(name)])
+            .unwrap();
         assert_eq!((summary.edges, summary.warnings), (edges, vec![]), "{name}");
     }
 }
 
 #[test]
 fn air_routes_can_be_named_by_code() {
-    let (Some(data), scratch) = (data(), Scratch::new()) else { return };
-    let load = Load::new().nodes(data.join("air-routes-latest-nodes.csv")).node_name("code");
-    let (content, _) = scratch.load(load, &[data.join("air-routes-latest-edges.csv")]).unwrap();
+    let (Some(data), scratch) = (data(), Scratch::new()) else {
+        return;
+    };
+    let load = Load::new()
+        .nodes(data.join("air-routes-latest-nodes.csv"))
+        .node_name("code");
+    let (content, _) = scratch
+        .load(load, &[data.join("air-routes-latest-edges.csv")])
+        .unwrap();
     assert_eq!((content.edges.len(), &*content.nodes[55]), (57_645, "SYD"));
 }
 
 #[test]
 fn both_copies_of_schema_org_are_one_graph() {
-    let (Some(data), scratch) = (data(), Scratch::new()) else { return };
+    let (Some(data), scratch) = (data(), Scratch::new()) else {
+        return;
+    };
     let [turtle, triples] = ["ttl", "nt.gz"].map(|extension| {
         let file = [data.join(format!("schemaorg-current-https.{extension}"))];
         let mut edges = scratch.load(Load::new(), &file).unwrap().0.edges;

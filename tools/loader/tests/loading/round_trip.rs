@@ -10,13 +10,27 @@ use proptest::test_runner::RngSeed;
 use crate::support::{Content, Scratch, loaded};
 
 const PIECES: [&str; 36] = [
-    "a", "b", "007", "1", "1e5", "1,5", "-0.0", "true", "NA", " ", "\t", "\n", "\r", "\r\n", "\"", "\"\"", ",",
-    ";", "|", "#", "# ", "%", "\\", "\0", "\u{feff}", "\u{a0}", "é", "😀", "source", "label", "target", "node",
-    "sep=", "<e:a>", "{", "~id",
+    "a", "b", "007", "1", "1e5", "1,5", "-0.0", "true", "NA", " ", "\t", "\n", "\r", "\r\n", "\"",
+    "\"\"", ",", ";", "|", "#", "# ", "%", "\\", "\0", "\u{feff}", "\u{a0}", "é", "😀", "source",
+    "label", "target", "node", "sep=", "<e:a>", "{", "~id",
 ];
 const COLUMN_NAMES: [&str; 16] = [
-    "km", "source", "target", "label", "type", "from", "to", "id", "node", "~from", ":ID", "a:int", "x,y;z", "q\"\t\n",
-    "from,to,b", "column2",
+    "km",
+    "source",
+    "target",
+    "label",
+    "type",
+    "from",
+    "to",
+    "id",
+    "node",
+    "~from",
+    ":ID",
+    "a:int",
+    "x,y;z",
+    "q\"\t\n",
+    "from,to,b",
+    "column2",
 ];
 
 fn text() -> impl Strategy<Value = String> {
@@ -27,14 +41,33 @@ fn text() -> impl Strategy<Value = String> {
 type Cell = Option<(i64, f64, bool, String)>;
 
 fn cells() -> impl Strategy<Value = Vec<Cell>> {
-    let float = prop_oneof![prop::num::f64::NORMAL, prop::num::f64::SUBNORMAL, select(&[0.0, -0.0, 3.0, 1e15][..])];
-    let text = prop_oneof![text(), select(&["1", "2.5", "true"][..]).prop_map(str::to_owned)];
-    vec(prop::option::weighted(0.7, (any::<i64>(), float, any::<bool>(), text)), 3)
+    let float = prop_oneof![
+        prop::num::f64::NORMAL,
+        prop::num::f64::SUBNORMAL,
+        select(&[0.0, -0.0, 3.0, 1e15][..])
+    ];
+    let text = prop_oneof![
+        text(),
+        select(&["1", "2.5", "true"][..]).prop_map(str::to_owned)
+    ];
+    vec(
+        prop::option::weighted(0.7, (any::<i64>(), float, any::<bool>(), text)),
+        3,
+    )
 }
 
 fn columns() -> impl Strategy<Value = Vec<(&'static str, ColumnType)>> {
-    let kinds = [ColumnType::Integer, ColumnType::Float, ColumnType::Boolean, ColumnType::Text, ColumnType::Text];
-    let parts = (subsequence(&COLUMN_NAMES[..], 0..=3), vec(select(kinds.to_vec()), 3));
+    let kinds = [
+        ColumnType::Integer,
+        ColumnType::Float,
+        ColumnType::Boolean,
+        ColumnType::Text,
+        ColumnType::Text,
+    ];
+    let parts = (
+        subsequence(&COLUMN_NAMES[..], 0..=3),
+        vec(select(kinds.to_vec()), 3),
+    );
     parts.prop_map(|(names, kinds)| names.into_iter().zip(kinds).collect())
 }
 

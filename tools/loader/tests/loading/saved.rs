@@ -13,7 +13,9 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[test]
 fn every_way_of_saving_gives_the_same_graph() {
     let (header, rows) = CLEAN.split_once('\n').unwrap();
-    let quoted = CLEAN.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")));
+    let quoted = CLEAN
+        .lines()
+        .map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")));
     let quoted: String = quoted.collect();
     let texts = [
         format!("\u{feff}{CLEAN}"),
@@ -54,7 +56,10 @@ fn every_way_of_saving_gives_the_same_graph() {
 #[test]
 fn quoted_fields_hold_anything_and_lines_are_still_counted() {
     let text = "source,target\n\"a,\"\"b\"\"\r\nc\",\" d \"\n5\" nail,e\n";
-    assert_eq!(loaded(text).brief(), "a,\"b\"\r\nc>edge> d  5\" nail>edge>e");
+    assert_eq!(
+        loaded(text).brief(),
+        "a,\"b\"\r\nc>edge> d  5\" nail>edge>e"
+    );
     refused(format!("{text}lone\n"), &["line 5"]);
     let literal = loaded("source\ttarget\nrome\t\"Roma\"@it\n");
     assert_eq!(literal.brief(), "rome>edge>\"Roma\"@it");
@@ -74,20 +79,30 @@ fn doubtful_readings_are_pointed_out() {
 #[test]
 fn the_encoding_is_settled_however_late_the_first_accent_comes() {
     let ascii = chain(40_000).into_bytes();
-    let (content, summary) = loaded_with(Load::new(), "e.csv", [&ascii[..], b"a,x,caf\xe9\n"].concat());
+    let (content, summary) = loaded_with(
+        Load::new(),
+        "e.csv",
+        [&ascii[..], b"a,x,caf\xe9\n"].concat(),
+    );
     assert_eq!(content.nodes.last().unwrap(), "café");
     assert_warns(&summary, "Windows-1252");
 
     let rows = &ascii[ascii.iter().position(|&byte| byte == b'\n').unwrap() + 1..];
     let (latin, utf8) = (&b"a,x,caf\xe9\n"[..], "a,x,café\n".as_bytes());
     for (first, last) in [(latin, utf8), (utf8, latin)] {
-        refused([b"source,label,target\n", first, rows, last].concat(), &["line 40003", "--encoding"]);
+        refused(
+            [b"source,label,target\n", first, rows, last].concat(),
+            &["line 40003", "--encoding"],
+        );
     }
 }
 
 #[test]
 fn other_encodings_must_be_named() {
-    for (encoding, name) in [(encoding_rs::GBK, "北京市"), (encoding_rs::WINDOWS_1251, "Москва")] {
+    for (encoding, name) in [
+        (encoding_rs::GBK, "北京市"),
+        (encoding_rs::WINDOWS_1251, "Москва"),
+    ] {
         let text = format!("source,target\na,{name}\n");
         let bytes = encoding.encode(&text).0;
         refused(&bytes, &["line 2", "--encoding"]);
