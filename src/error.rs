@@ -54,6 +54,15 @@ impl Error {
         Self::new(ErrorKind::Invalid, message)
     }
 
+    /// A failure of the system while `doing` something.
+    pub(crate) fn io(doing: impl fmt::Display, cause: &std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, format!("{doing}: {cause}"))
+    }
+
+    pub(crate) fn damaged_state() -> Self {
+        Self::new(ErrorKind::Corrupt, "the saved search is damaged")
+    }
+
     /// A mistake in the bytes `span` of `text`, shown with carets beneath it.
     pub(crate) fn syntax(text: &str, span: Range<usize>, message: impl fmt::Display) -> Self {
         let shown = |c: char| if c.is_control() { ' ' } else { c };

@@ -55,6 +55,10 @@ impl Exclusion {
         }
     }
 
+    pub(crate) fn contains_node(&self, node: NodeId) -> bool {
+        self.mode != Mode::Trail && self.contains(node.into())
+    }
+
     #[inline]
     pub(crate) fn blocks(&self, step: Step) -> bool {
         self.contains(self.resource(step))

@@ -1,35 +1,75 @@
-//! Streams the paths that match a regular path query.
+//! Streams the paths that match a regular path query: exact, shortest first, in bounded memory.
+//!
+//! ```
+//! # #[cfg(feature = "store")] {
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let store = folder.path().join("flights.db");
+//! # let mut load = cairn::StoreBuilder::new(&store).begin()?;
+//! # load.edge("SYD", "QF", "DXB", &[])?;
+//! # load.edge("DXB", "EK", "LIS", &[])?;
+//! # load.finish()?;
+//! let database = cairn::Database::open(&store)?;
+//! let query = cairn::Query::new("(QF|EK)+")?.from("SYD").to("LIS").limit(10);
+//! for path in database.paths(&query)? {
+//!     assert_eq!(path?.to_string(), "SYD -QF-> DXB -EK-> LIS");
+//! }
+//! # assert_eq!(database.count(&query)?.to_u64(), Some(1));
+//! # }
+//! # Ok::<(), cairn::Error>(())
+//! ```
+//!
+//! To search a graph of your own, implement [`Graph`] and drive an [`Operator`]. That needs no
+//! store, and without the default feature `store` RocksDB is not built.
 
 mod automaton;
+mod batch;
 mod classify;
 mod condition;
+mod cost;
+mod count;
 mod error;
 mod exclusion;
 mod explain;
 mod expression;
 mod graph;
+mod job;
 mod meter;
+mod operator;
 mod options;
 mod oracle;
+mod path;
 mod plan;
+mod product;
 mod query;
+mod queue;
+mod search;
+mod state;
+mod stats;
 mod step;
 #[cfg(feature = "store")]
 mod store;
 mod suggest;
 mod view;
+mod weight;
 
+pub use batch::{Batch, Render, Row};
 pub use cairn_storage::{
     Column, ColumnType, Direction, Edge, EdgeId, Element, LabelId, NodeId, Value,
 };
+pub use cost::Cost;
+pub use count::Count;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Explanation, Guarantee, Ste};
 pub use graph::Graph;
 pub use meter::Canceller;
+pub use operator::{Operator, Progress};
 pub use options::{Answer, Mode, Selector, Strategy, parse_duration, parse_size};
+pub use path::{Path, Paths};
 pub use query::Query;
+pub use stats::Stats;
 pub use step::Step;
 #[cfg(feature = "store")]
 pub use store::{
-    BulkLoad, ChangeSummary, Changes, CheckReport, Database, Info, LoadSummary, Sizes, StoreBuilder, Writer,
+    BulkLoad, ChangeSummary, Changes, CheckReport, Database, Info, LoadSummary, Sizes,
+    StoreBuilder, Writer,
 };

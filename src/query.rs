@@ -9,7 +9,7 @@ use roaring::{RoaringBitmap, RoaringTreemap};
 use serde::{Deserialize, Serialize};
 
 use crate::expression::Expression;
-use crate::{Answer, Error, Mode, Result, Selector, Strategy};
+use crate::{Answer, Canceller, Error, Mode, Result, Selector, Strategy};
 use crate::{parse_duration, parse_size, suggest};
 
 const DEFAULT_MEMORY: u64 = 1 << 30;
@@ -43,6 +43,8 @@ pub struct Query {
     // The rest belong to one run on one machine, so they are not saved.
     #[serde(skip)]
     pub(crate) timeout: Option<Duration>,
+    #[serde(skip)]
+    pub(crate) canceller: Option<Canceller>,
     #[serde(skip)]
     pub(crate) threads: usize,
     #[serde(skip)]
@@ -78,6 +80,7 @@ impl Query {
             strategy: Strategy::default(),
             memory: DEFAULT_MEMORY,
             timeout: None,
+            canceller: None,
             threads: 1,
             spill_directory: None,
         })
@@ -194,6 +197,18 @@ impl Query {
         Self { answer, ..self }
     }
 
+    /// The query that counts this one's rows.
+    #[cfg(feature = "store")]
+    pub(crate) fn counting(self) -> Self {
+        let pairs = self.answer == Answer::Endpoints;
+        let selector = if pairs {
+            Selector::AnyShortest
+        } else {
+            self.selector
+        };
+        self.select(selector).answer(Answer::Count)
+    }
+
     /// Stops after this many rows, or stops counting there.
     pub fn limit(self, rows: u64) -> Self {
         Self {
@@ -227,6 +242,14 @@ impl Query {
     pub fn timeout(self, timeout: Duration) -> Self {
         Self {
             timeout: Some(timeout),
+            ..self
+        }
+    }
+
+    /// Lets `canceller` stop the query, also while it checks the weights before its first row.
+    pub fn canceller(self, canceller: Canceller) -> Self {
+        Self {
+            canceller: Some(canceller),
             ..self
         }
     }

@@ -1,9 +1,11 @@
 //! One move of a path.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Edge, EdgeId, LabelId, NodeId};
 
 /// An edge, the way in which it is walked, and the node that it leads to.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Step {
     /// The edge's id, then one bit that is set when it is walked backwards. The steps that leave
     /// a node are ordered by this.

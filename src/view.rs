@@ -8,7 +8,7 @@ use roaring::{RoaringBitmap, RoaringTreemap};
 
 use crate::automaton::{Alphabet, Language, Letter};
 use crate::condition::Filter;
-use crate::meter::{Halt, Meter};
+use crate::meter::{Halt, Meter, Stops};
 use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
 
 /// The labels wanted in one direction.
@@ -109,6 +109,8 @@ pub(crate) struct View {
     node_count: NodeId,
     label_count: LabelId,
     buffer: Vec<Edge>,
+    /// What ends a pass over the whole graph.
+    pub(crate) stops: Stops,
 }
 
 impl View {
@@ -131,11 +133,22 @@ impl View {
             node_count,
             label_count,
             buffer: vec![],
+            stops: Stops::default(),
         }
     }
 
     pub(crate) fn graph(&self) -> &Arc<dyn Graph> {
         &self.graph
+    }
+
+    pub(crate) fn node_count(&self) -> NodeId {
+        self.node_count
+    }
+
+    /// Whether the graph has the node and label of `step`.
+    #[inline]
+    pub(crate) fn is_in_range(&self, step: Step) -> bool {
+        step.node < self.node_count && step.label < self.label_count
     }
 
     /// The language as it is searched, which may be the query's reversed.
@@ -253,6 +266,9 @@ impl View {
         whole.restrictions.no_loops = false;
         let mut steps = Vec::new();
         for node in 0..self.node_count {
+            if node % 1024 == 0 {
+                self.stops.check()?;
+            }
             if whole.allows_node(node)? {
                 whole.read(node, &scan, &mut steps)?;
                 steps.iter().try_for_each(|&step| visit(node, step))?;

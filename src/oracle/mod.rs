@@ -1,8 +1,13 @@
 //! Oracles: each finds a shortest valid way to finish a path, exactly and deterministically.
 
+mod conflict;
 pub(crate) mod guided;
+mod panel;
 
 use roaring::RoaringBitmap;
+
+pub(crate) use conflict::{Request, Verdict};
+pub(crate) use panel::{Panel, allowance};
 
 use crate::exclusion::Exclusion;
 use crate::meter::{Halt, Meter};

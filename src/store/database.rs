@@ -8,6 +8,7 @@ use std::sync::Arc;
 use cairn_storage::Snapshot;
 
 use super::Info;
+use crate::{Batch, Count, Operator, Paths, Progress, Query};
 use crate::{Column, Direction, Edge, EdgeId, Element, Graph, LabelId, NodeId, Result, Value};
 
 /// The graph that a store held when it was opened.
@@ -35,6 +36,23 @@ impl Database {
 
     pub(crate) fn snapshot(&self) -> &Snapshot {
         &self.0.0
+    }
+
+    /// The paths that match `query`, found as they are asked for.
+    pub fn paths(&self, query: &Query) -> Result<Paths> {
+        Ok(self.operator(query)?.into_iter())
+    }
+
+    /// The number of paths that match `query`.
+    pub fn count(&self, query: &Query) -> Result<Count> {
+        let (mut operator, mut batch) = (self.operator(&query.clone().counting())?, Batch::new());
+        while operator.pull(&mut batch, 1, u64::MAX)? == Progress::More {}
+        Ok(operator.count())
+    }
+
+    /// Starts `query`, for a caller that wants batches of ids, a work budget or a saved state.
+    pub fn operator(&self, query: &Query) -> Result<Operator> {
+        Operator::new(self.graph(), query)
     }
 
     /// The graph, to read it directly or to hand it to an operator.

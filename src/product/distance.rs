@@ -1,0 +1,313 @@
+//! How far each (node, state) is from a goal by walks: a lower bound for every mode.
+//!
+//! A ball grows backwards from the goals, only as far as it is paid for. Inside it distances are
+//! exact, and everything outside is at least its radius away. The search from the other end
+//! ([`crate::oracle`]) pays with the work that it wastes, so a local query stays local.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+use std::sync::Arc;
+
+use roaring::RoaringBitmap;
+
+use super::Reader;
+use super::metric::Metric;
+use super::table::Table;
+use crate::automaton::{Language, Nfa, StateId};
+use crate::exclusion::Exclusion;
+use crate::meter::{Halt, Meter};
+use crate::oracle::Goals;
+use crate::view::Scan;
+use crate::{NodeId, Step};
+
+/// With this much work paid for, asking for a node's degree first is not worth its cost.
+const AMPLE_CREDIT: u64 = 1 << 18;
+
+/// The automaton with its moves turned round.
+pub(crate) struct Backward {
+    nfa: Nfa,
+    /// The fewest letters that take each state to an accepting one.
+    to_accept: Vec<u32>,
+    has_one_start: bool,
+}
+
+impl Backward {
+    pub(crate) fn of(language: &Language) -> Self {
+        let nfa = language.nfa.reversed();
+        let mut to_accept = vec![u32::MAX; nfa.state_count()];
+        let mut pending: VecDeque<_> = nfa.start().iter().map(|&state| (state, 0)).collect();
+        while let Some((state, letters)) = pending.pop_front() {
+            if to_accept[state as usize] == u32::MAX {
+                to_accept[state as usize] = letters;
+                pending.extend(
+                    nfa.moves(state)
+                        .iter()
+                        .map(|&(_, before)| (before, letters + 1)),
+                );
+            }
+        }
+        Self {
+            nfa,
+            to_accept,
+            has_one_start: language.nfa.start().len() == 1,
+        }
+    }
+}
+
+/// Where paths end.
+#[derive(Clone)]
+pub(crate) struct Destination {
+    pub(crate) goals: Goals,
+    /// The only goal, where no path may pass through it.
+    pub(crate) terminal: Option<NodeId>,
+}
+
+pub(crate) struct Distance<M> {
+    backward: Arc<Backward>,
+    scans: Vec<Option<Box<Scan>>>,
+    pub(crate) destination: Destination,
+    /// No path is longer.
+    horizon: M,
+    /// Complements, so that the table's zero means "not seen".
+    table: Table<M>,
+    /// The frontier: first the goals from this one on, then `line` or, with weights, `heap`.
+    next_goal: Option<NodeId>,
+    line: VecDeque<(NodeId, StateId)>,
+    heap: BinaryHeap<Reverse<(M, NodeId, StateId)>>,
+    radius: M,
+    spent: u64,
+    /// If wanted: the nodes, other than goals, from which a walk matches, nearest first.
+    pub(crate) starts: Option<VecDeque<NodeId>>,
+    started: RoaringBitmap,
+    steps: Vec<Step>,
+}
+
+impl<M: Metric> Distance<M> {
+    pub(crate) fn new(backward: Arc<Backward>, table: Table<M>, horizon: M) -> Self {
+        Self {
+            scans: backward.nfa.states().map(|_| None).collect(),
+            backward,
+            destination: Destination {
+                goals: Goals::Any,
+                terminal: None,
+            },
+            horizon,
+            table,
+            next_goal: None,
+            line: VecDeque::new(),
+            heap: BinaryHeap::new(),
+            radius: M::NEVER,
+            spent: 0,
+            starts: None,
+            started: RoaringBitmap::new(),
+            steps: Vec::new(),
+        }
+    }
+
+    /// Starts again, with an empty ball round `destination`.
+    pub(crate) fn aim(&mut self, destination: Destination, list_starts: bool) {
+        self.destination = destination;
+        self.table.clear();
+        (self.line, self.heap, self.started) = Default::default();
+        self.starts = list_starts.then(VecDeque::new);
+        self.spent = 0;
+        let all_accept = self.backward.to_accept.iter().all(|&letters| letters == 0);
+        let is_trivial = all_accept && self.destination.goals == Goals::Any;
+        self.next_goal = (!is_trivial).then_some(0);
+        self.radius = if is_trivial { M::NEVER } else { M::hops(1) };
+    }
+
+    /// At most the measure of any walk from here to a goal, and zero only at a goal.
+    #[inline]
+    pub(crate) fn bound(&self, node: NodeId, state: StateId) -> M {
+        let letters = self.backward.to_accept[state as usize];
+        if letters == 0 && self.destination.goals.contains(node) {
+            M::ZERO
+        } else if self.destination.terminal == Some(node) {
+            M::NEVER
+        } else {
+            (!self.table.get(state, node))
+                .min(self.radius)
+                .max(M::hops(letters))
+        }
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.radius == M::NEVER
+    }
+
+    /// The work that has gone into the ball.
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// Grows the ball, by walks that avoid `used`, until `pause` units of work have gone into it.
+    /// Returns true instead once it is complete, or cannot grow within `paid` units.
+    pub(crate) fn grow(
+        &mut self,
+        reader: &mut Reader,
+        used: Option<&Exclusion>,
+        (pause, paid): (u64, u64),
+        meter: &mut Meter,
+    ) -> Result<bool, Halt> {
+        let backward = self.backward.clone();
+        while !self.is_complete() && self.spent < paid {
+            if self.spent >= pause {
+                return Ok(false);
+            }
+            meter.charge(0)?;
+            meter.hold(self.memory(), "the table of distances")?;
+            let Some((distance, node, state)) = self.nearest(reader) else {
+                self.radius = M::NEVER;
+                break;
+            };
+            self.radius = distance.plus(M::hops(1));
+            let states = state
+                .as_ref()
+                .map_or(backward.nfa.start(), std::slice::from_ref);
+            if paid - self.spent < AMPLE_CREDIT {
+                let scans = states.iter().map(|&q| {
+                    let scan = Self::scan(&mut self.scans, &backward, reader, q);
+                    reader.view.degree(node, scan)
+                });
+                if scans.sum::<u64>() > paid - self.spent {
+                    break;
+                }
+            }
+            let mut work = 0;
+            let is_used = |used: &Exclusion| used.contains_node(node);
+            self.pass(state, node);
+            if state.is_some() || reader.view.allows_node(node)? && !used.is_some_and(is_used) {
+                for &state in states {
+                    work += self.expand(reader, used, distance, node, state)?;
+                }
+            }
+            meter.add(work.max(1));
+            self.spent += work.max(1) as u64;
+        }
+        Ok(true)
+    }
+
+    /// The frontier's nearest member. A goal stands for all its accepting states.
+    fn nearest(&mut self, reader: &Reader) -> Option<(M, NodeId, Option<StateId>)> {
+        self.next_goal = self
+            .next_goal
+            .and_then(|from| match &self.destination.goals {
+                Goals::Any => (from < reader.view.node_count()).then_some(from),
+                Goals::One(goal) => (from <= *goal).then_some(*goal),
+                Goals::Several(goals) => goals.range(from..).next(),
+            });
+        if let Some(goal) = self.next_goal {
+            return Some((M::ZERO, goal, None));
+        }
+        while let Some(&Reverse((distance, node, state))) = self.heap.peek() {
+            if distance == !self.table.get(state, node) {
+                return Some((distance, node, Some(state)));
+            }
+            self.heap.pop();
+        }
+        let &(node, state) = self.line.front()?;
+        let distance = !self.table.get(state, node);
+        (distance < self.horizon).then_some((distance, node, Some(state)))
+    }
+
+    /// Takes what [`nearest`](Self::nearest) gave off the frontier.
+    fn pass(&mut self, state: Option<StateId>, node: NodeId) {
+        match state {
+            None => self.next_goal = node.checked_add(1),
+            Some(state) if M::WEIGHTED => {
+                self.heap.pop();
+                self.settle(node, state);
+            }
+            Some(_) => _ = self.line.pop_front(),
+        }
+    }
+
+    fn scan<'a>(
+        scans: &'a mut [Option<Box<Scan>>],
+        backward: &Backward,
+        reader: &Reader,
+        state: StateId,
+    ) -> &'a Scan {
+        scans[state as usize].get_or_insert_with(|| {
+            let letters = backward.nfa.moves(state).iter().map(|&(letter, _)| letter);
+            Box::new(Scan::of(&reader.view.language().alphabet, letters))
+        })
+    }
+
+    fn expand(
+        &mut self,
+        reader: &mut Reader,
+        used: Option<&Exclusion>,
+        distance: M,
+        node: NodeId,
+        state: StateId,
+    ) -> crate::Result<usize> {
+        let mut steps = std::mem::take(&mut self.steps);
+        let scan = Self::scan(&mut self.scans, &self.backward, reader, state);
+        let work = reader.view.read(node, scan, &mut steps)?;
+        for &step in steps
+            .iter()
+            .filter(|&&step| !used.is_some_and(|used| used.blocks(step)))
+        {
+            if self.destination.terminal == Some(step.node) {
+                continue;
+            }
+            let farther = distance.plus(M::step(reader.price::<M>(step)?));
+            for letter in reader.reading(node, step).letters() {
+                let moves = self.backward.nfa.moves(state);
+                let mut index = moves.partition_point(|&(other, _)| other < letter);
+                while let Some(&(other, before)) = self.backward.nfa.moves(state).get(index)
+                    && other == letter
+                {
+                    self.relax(step.node, before, farther);
+                    index += 1;
+                }
+            }
+        }
+        self.steps = steps;
+        Ok(work)
+    }
+
+    #[inline]
+    fn relax(&mut self, node: NodeId, state: StateId, distance: M) {
+        let is_goal = || {
+            self.backward.to_accept[state as usize] == 0 && self.destination.goals.contains(node)
+        };
+        if distance >= !self.table.get(state, node) || is_goal() {
+            return;
+        }
+        self.table.set(state, node, !distance);
+        if M::WEIGHTED {
+            self.heap.push(Reverse((distance, node, state)));
+        } else {
+            self.settle(node, state);
+            if !self.backward.nfa.moves(state).is_empty() {
+                self.line.push_back((node, state));
+            }
+        }
+    }
+
+    /// Notes that the distance of (`node`, `state`) is final.
+    #[inline]
+    fn settle(&mut self, node: NodeId, state: StateId) {
+        if let Some(starts) = &mut self.starts
+            && self.backward.nfa.is_accepting(state)
+            && !self.destination.goals.contains(node)
+            && (self.backward.has_one_start || self.started.insert(node))
+        {
+            starts.push_back(node);
+        }
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.table.memory()
+            + self.line.capacity() * size_of::<(NodeId, StateId)>()
+            + self.heap.capacity() * size_of::<(M, NodeId, StateId)>()
+            + self
+                .starts
+                .as_ref()
+                .map_or(0, |starts| starts.capacity() * size_of::<NodeId>())
+            + self.steps.capacity() * size_of::<Step>()
+    }
+}

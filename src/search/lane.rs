@@ -1,0 +1,363 @@
+//! Runs one thread's share of a job in stretches, and between them looks after distances and memory.
+
+use std::io::{Read, Write};
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::chunk::{Chunk, Position, Quota};
+use super::enumerator::{Enumerator, SavedEnumerator};
+use super::rounds::{Rounds, Seeding, Turn};
+use crate::job::Job;
+use crate::meter::{Halt, Meter, Stops};
+use crate::oracle::Goals;
+use crate::product::Metric;
+use crate::queue::{Level, Queue};
+use crate::{Error, ErrorKind, Result, Stats, state};
+
+/// The work between two looks at distances and memory.
+const STRETCH: u64 = 1 << 11;
+/// The work that distances get at first, and then for each unit that the search wastes.
+const FIRST_CREDIT: u64 = 1 << 8;
+const CREDIT_FOR_WASTE: u64 = 8;
+/// What cannot be spilled or dropped may always take this much.
+const LEAST_MEMORY: usize = 2 << 20;
+
+/// What a lane may use.
+#[derive(Clone)]
+pub(crate) struct Resources {
+    pub(crate) memory: usize,
+    pub(crate) spill_directory: PathBuf,
+    pub(crate) stops: Stops,
+}
+
+/// A search, with or without weights.
+pub(crate) trait Lane: Send {
+    /// Adds to `out` until `quota` is reached or the search ends. What it added stands even if it fails.
+    fn run(&mut self, out: &mut Chunk, quota: Quota) -> Result<()>;
+    fn set_resources(&mut self, resources: Resources);
+    fn stats(&self) -> Stats;
+    /// Whether starting again on several threads is likely to pay.
+    fn is_worth_sharing(&self) -> bool;
+    fn save(&mut self, out: &mut dyn Write) -> Result<()>;
+    /// Reads what [`save`](Self::save) wrote into a lane that has not run.
+    fn restore(&mut self, input: &mut dyn Read) -> Result<()>;
+}
+
+/// The lane at `place.0` of `place.1`. If it `may_tally`, it counts paths in bulk where it can.
+pub(crate) fn new_lane(
+    job: &Job,
+    place: (u32, u32),
+    may_tally: bool,
+    resources: Resources,
+) -> Result<Box<dyn Lane>> {
+    Ok(match job.reader.weights {
+        None => Box::new(Search::<u32>::new(job, place, may_tally, resources)?),
+        Some(_) => Box::new(Search::<u128>::new(job, place, may_tally, resources)?),
+    })
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    turn: Turn,
+    enumerator: SavedEnumerator,
+    distance_work: u64,
+    credit: u64,
+}
+
+struct Search<M: Metric> {
+    enumerator: Enumerator<M>,
+    rounds: Rounds,
+    meter: Meter,
+    resources: Resources,
+    has_company: bool,
+    /// The work that the distances may have in all, and whether they still have a use for it.
+    credit: u64,
+    is_growing: bool,
+    /// The distances reach this much work before the lane yields, so a restored search gets on.
+    regained: u64,
+    /// Whether they must grow because the next root depends on it.
+    is_waiting: bool,
+    next_review: u64,
+    /// When memory was last freed as far as it can be.
+    squeezed_at: Option<u64>,
+    /// The enumerator's `last_row_at` when its dead ends were last dropped.
+    dead_ends_dropped_at: u64,
+    /// A failure that left the state unfit to go on from.
+    broken: Option<Error>,
+}
+
+impl<M: Metric> Search<M> {
+    fn new(job: &Job, place: (u32, u32), may_tally: bool, resources: Resources) -> Result<Self> {
+        Ok(Self {
+            enumerator: Enumerator::new(job.clone(), resources.memory / 6, may_tally)?,
+            rounds: Rounds::new(job, place),
+            meter: Meter::new(resources.stops.clone()),
+            resources,
+            has_company: place.1 > 1,
+            credit: 0,
+            is_growing: false,
+            regained: 0,
+            is_waiting: false,
+            next_review: 0,
+            squeezed_at: None,
+            dead_ends_dropped_at: 0,
+            broken: None,
+        })
+    }
+
+    fn position(&self) -> Position {
+        let Enumerator { queue, stack, .. } = &self.enumerator;
+        let origin = match self.enumerator.is_idle() {
+            true => queue.peek().map(|entry| entry.origin),
+            false => Some(stack.prefix.origin),
+        };
+        self.rounds.position(queue.level(), origin)
+    }
+
+    /// Does one piece of work, which ends at `until` if it can.
+    fn advance(&mut self, out: &mut Chunk, quota: &Quota, until: u64) -> Result<(), Halt> {
+        if self.is_growing {
+            return self.grow(until);
+        }
+        let search = &mut self.enumerator;
+        if !self.rounds.turn.is_running {
+            match self.rounds.seed(search, &mut self.meter)? {
+                Seeding::Going => {}
+                Seeding::Aimed => {
+                    (search.waste, search.product.work_filling) = (0, 0);
+                    let is_open = search.product.distance.destination.goals == Goals::Any;
+                    (self.credit, self.regained) = (if is_open { 0 } else { FIRST_CREDIT }, 0);
+                    self.is_growing = !is_open;
+                }
+                Seeding::Waiting => {
+                    self.credit = self.credit.saturating_mul(2).max(FIRST_CREDIT);
+                    (self.is_growing, self.is_waiting) = (true, true);
+                }
+                Seeding::Finished => out.is_last = true,
+            }
+            return Ok(());
+        }
+        if search.is_idle() && search.queue.peek().is_none() {
+            match search.queue.next_level(&mut self.meter)? {
+                Level::Sorting => return Ok(()),
+                Level::Ready if M::narrow(search.queue.level()) <= search.ceiling() => {}
+                Level::Ready | Level::Empty => {
+                    search.end_round();
+                    self.rounds.turn.is_running = false;
+                    return Ok(());
+                }
+            }
+        }
+        if self.has_company {
+            out.move_to(self.position());
+        }
+        self.enumerator
+            .explore(out, (quota, until.min(self.next_review)), &mut self.meter)
+    }
+
+    fn grow(&mut self, until: u64) -> Result<(), Halt> {
+        let product = &mut self.enumerator.product;
+        let before = product.distance.spent();
+        let pause = self
+            .regained
+            .max(before.saturating_add(until.saturating_sub(self.meter.work())));
+        // Unless they are needed, distances leave room for the rest.
+        let share = if self.is_waiting { 8 } else { 5 };
+        self.meter.room = self.resources.memory.max(LEAST_MEMORY) / 10 * share;
+        let grown = product.distance.grow(
+            &mut product.reader,
+            None,
+            (pause, self.credit),
+            &mut self.meter,
+        );
+        if product.distance.spent() > before {
+            product.forget_moves(false);
+        }
+        self.next_review = 0;
+        self.is_growing = match grown {
+            Err(Halt::Memory(_)) if !self.is_waiting => false,
+            grown => !grown?,
+        };
+        self.is_waiting &= self.is_growing;
+        Ok(())
+    }
+
+    /// Lets the distances grow once the search has wasted enough to double them.
+    fn review_distances(&mut self) {
+        let Enumerator { product, waste, .. } = &self.enumerator;
+        // With an open end, most of what is read would have been read anyway.
+        let is_open = product.distance.destination.goals == Goals::Any;
+        let earned = CREDIT_FOR_WASTE * (waste + if is_open { 0 } else { product.work_filling });
+        let doubles = earned >= self.credit.max(FIRST_CREDIT).saturating_mul(2);
+        // Growing makes the cached moves stale, so it should cost no less than they did.
+        if !product.distance.is_complete() && doubles && earned >= product.moves.len() as u64 {
+            (self.credit, self.is_growing) = (earned, true);
+        }
+    }
+
+    /// The bytes that can be neither spilled nor dropped.
+    fn fixed_memory(&self) -> usize {
+        let Enumerator {
+            product,
+            stack,
+            queue,
+            dead_ends,
+            ..
+        } = &self.enumerator;
+        let dead_ends = dead_ends.capacity() * 16;
+        stack.memory()
+            + product.distance.memory()
+            + product.reader.view.memory()
+            + queue.fixed_memory()
+            + dead_ends
+    }
+
+    /// Frees memory if too much is held, or all that it can if it must `squeeze`.
+    fn review_memory(&mut self, squeeze: bool) -> Result<()> {
+        let (budget, fixed) = (self.resources.memory, self.fixed_memory());
+        let search = &mut self.enumerator;
+        let spare = if squeeze {
+            0
+        } else {
+            budget.saturating_sub(fixed).max(budget / 8)
+        };
+        let caches = search.product.cache_memory() + search.panel.memory() + search.tally.memory();
+        if search.queue.spillable_memory() + caches > spare {
+            let keep = if search.queue.spillable_memory() > spare / 4 {
+                spare / 8
+            } else {
+                spare
+            };
+            search.queue.spill(keep, &self.resources.spill_directory)?;
+            if caches > spare / 4 * 3 {
+                search.panel.release();
+                search.tally = Default::default();
+                search.product.forget_moves(true);
+                search.product.subsets.clear();
+                search.stack.rename_sets(&mut search.product)?;
+            }
+        }
+        // Dropping dead ends twice between two rows could make the search exponential.
+        if fixed > budget / 2 && search.last_row_at != self.dead_ends_dropped_at {
+            (search.dead_ends, self.dead_ends_dropped_at) =
+                (Default::default(), search.last_row_at);
+        }
+        let held = self.fixed_memory() + self.enumerator.queue.spillable_memory();
+        self.meter.room = budget.max(LEAST_MEMORY).saturating_sub(held);
+        if self.fixed_memory() > budget.max(LEAST_MEMORY) {
+            return Err(Halt::Memory("the path in hand, with its tables,").into());
+        }
+        self.next_review = self.meter.work() + STRETCH;
+        Ok(())
+    }
+
+    fn recover(&mut self, halt: Halt) -> Result<()> {
+        self.next_review = 0;
+        let attempt = self.enumerator.panel.answers;
+        match halt {
+            Halt::Allowance => Ok(()),
+            Halt::Memory(_) if self.squeezed_at.replace(attempt) != Some(attempt) => {
+                self.review_memory(true)
+            }
+            halt => {
+                self.squeezed_at = None;
+                let error = Error::from(halt);
+                if !matches!(
+                    error.kind(),
+                    ErrorKind::Memory | ErrorKind::Timeout | ErrorKind::Cancelled
+                ) {
+                    self.broken = Some(error.clone());
+                }
+                Err(error)
+            }
+        }
+    }
+
+    fn work(&mut self, out: &mut Chunk, quota: &Quota) -> Result<()> {
+        let until = self.meter.work().saturating_add(quota.work.max(1));
+        while self.meter.work() < until && !out.is_last && !out.is_full(quota) {
+            if self.meter.work() >= self.next_review {
+                self.meter.charge(0)?;
+                self.review_memory(false)?;
+                self.review_distances();
+            }
+            self.advance(out, quota, until)
+                .or_else(|halt| self.recover(halt))?;
+            out.is_last |= out.tallied.is_infinite();
+        }
+        Ok(())
+    }
+}
+
+impl<M: Metric> Lane for Search<M> {
+    fn run(&mut self, out: &mut Chunk, quota: Quota) -> Result<()> {
+        self.broken.clone().map_or(Ok(()), Err)?;
+        let outcome = self.work(out, &quota);
+        out.reached = self.position();
+        out.blocks.pop_if(|(_, first)| *first == out.rows.len());
+        outcome
+    }
+
+    fn set_resources(&mut self, resources: Resources) {
+        self.meter.stops = resources.stops.clone();
+        (self.resources, self.next_review) = (resources, 0);
+    }
+
+    fn stats(&self) -> Stats {
+        let Enumerator {
+            queue,
+            stack,
+            max_delay,
+            last_row_at,
+            ..
+        } = &self.enumerator;
+        Stats {
+            edges_scanned: self.meter.work(),
+            max_delay: (self.meter.work() - last_row_at).max(*max_delay),
+            spilled_bytes: queue.spilled_bytes,
+            length: if M::WEIGHTED {
+                stack.length() as u64
+            } else {
+                queue.level() as u64
+            },
+            strategy: self.enumerator.panel.strategy,
+            ..Stats::default()
+        }
+    }
+
+    fn is_worth_sharing(&self) -> bool {
+        // Every thread would repeat the work on distances, and on tallies of one root's parts.
+        let search = &self.enumerator;
+        let is_one_pair =
+            search.job.roots.breadth() == 1 && search.job.keep != crate::job::Keep::All;
+        let is_tallying = search.may_tally() && search.job.roots.breadth() < usize::MAX;
+        self.meter.work() > 4 * search.product.distance.spent() && !is_one_pair && !is_tallying
+    }
+
+    fn save(&mut self, out: &mut dyn Write) -> Result<()> {
+        self.broken.clone().map_or(Ok(()), Err)?;
+        let saved = Saved {
+            turn: self.rounds.turn,
+            enumerator: self.enumerator.save(),
+            distance_work: self.enumerator.product.distance.spent().max(self.regained),
+            credit: self.credit,
+        };
+        state::write(out, &saved)?;
+        self.enumerator.queue.save(out)
+    }
+
+    fn restore(&mut self, input: &mut dyn Read) -> Result<()> {
+        let saved: Saved = state::read(input)?;
+        self.rounds.restore(saved.turn, &mut self.enumerator)?;
+        self.enumerator.restore(saved.enumerator)?;
+        self.enumerator.queue = Queue::restore(
+            input,
+            self.resources.memory / 8,
+            &self.resources.spill_directory,
+        )?;
+        (self.regained, self.credit) = (saved.distance_work.saturating_add(1), saved.credit);
+        self.is_growing = saved.turn.is_aimed;
+        Ok(())
+    }
+}
