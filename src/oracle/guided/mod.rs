@@ -10,6 +10,8 @@ mod gap;
 mod outline;
 mod partial;
 mod terrain;
+#[cfg(test)]
+mod tests;
 
 use super::{Oracle, Question};
 use crate::automaton::StateId;

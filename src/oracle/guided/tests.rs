@@ -1,0 +1,362 @@
+//! Single questions, with prefixes and forbidden edges, against a search of every completion.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::automaton::{Language, StateId};
+use crate::exclusion::Exclusion;
+use crate::expression::Expression;
+use crate::meter::{Halt, Meter, Stops};
+use crate::oracle::{Goals, Question};
+use crate::view::{Restrictions, Scan, View};
+use crate::{Direction, Edge, EdgeId, Graph, LabelId, Mode, NodeId, Result, Step, plan};
+
+const LABELS: [&str; 3] = ["a", "b", "c"];
+
+#[derive(Clone, Debug)]
+struct EdgeList(NodeId, Vec<(NodeId, LabelId, NodeId)>);
+
+impl Graph for EdgeList {
+    fn node_count(&self) -> NodeId {
+        self.0
+    }
+
+    fn edge_id_bound(&self) -> EdgeId {
+        self.1.len() as EdgeId
+    }
+
+    fn label_count(&self) -> LabelId {
+        LABELS.len() as LabelId
+    }
+
+    fn edges(
+        &self,
+        node: NodeId,
+        way: Direction,
+        only: Option<&[LabelId]>,
+        out: &mut Vec<Edge>,
+    ) -> Result<()> {
+        for (id, &(source, label, target)) in (0..).zip(&self.1) {
+            let (near, neighbour) = if way == Direction::Outgoing {
+                (source, target)
+            } else {
+                (target, source)
+            };
+            if near == node && only.is_none_or(|labels| labels.contains(&label)) {
+                out.push(Edge {
+                    id,
+                    neighbour,
+                    label,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn node_name(&self, node: NodeId) -> Result<Cow<'_, str>> {
+        Ok(node.to_string().into())
+    }
+
+    fn node_id(&self, name: &str) -> Result<Option<NodeId>> {
+        Ok(name.parse().ok())
+    }
+
+    fn label_name(&self, label: LabelId) -> Result<Cow<'_, str>> {
+        Ok(LABELS[label as usize].into())
+    }
+
+    fn label_id(&self, name: &str) -> Result<Option<LabelId>> {
+        Ok(LABELS
+            .iter()
+            .position(|&label| label == name)
+            .map(|id| id as LabelId))
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Case {
+    graph: EdgeList,
+    expression: &'static str,
+    mode: Mode,
+    undirected: bool,
+    reversed: bool,
+    /// Which step to take at each node of the prefix.
+    turns: Vec<usize>,
+    forbidden: Vec<EdgeId>,
+    goals: Goals,
+    min_length: u32,
+    max_length: Option<u32>,
+}
+
+/// A line whose labels come in runs, with edges between any of its nodes that offer short cuts
+/// and lead back into it.
+fn cases(expressions: &'static str) -> impl Strategy<Value = Case> {
+    let runs = vec((select(vec![0, 0, 0, 1, 1, 2]), 1..5_usize), 1..6);
+    let chords = vec(
+        (0..99_u32, select(vec![0, 0, 0, 1, 1, 2]), 0..99_u32),
+        0..14,
+    );
+    let graph = (runs, chords).prop_map(|(runs, chords)| {
+        let word = runs
+            .into_iter()
+            .flat_map(|(label, count)| vec![label; count]);
+        let mut edges: Vec<_> = (0..)
+            .zip(word)
+            .map(|(node, label)| (node, label, node + 1))
+            .collect();
+        let size = edges.len() as NodeId + 1;
+        edges.extend(
+            chords
+                .into_iter()
+                .map(|(from, label, to)| (from % size, label, to % size)),
+        );
+        EdgeList(size, edges)
+    });
+    let options = (
+        select(expressions.split_whitespace().collect::<Vec<_>>()),
+        select(vec![Mode::Acyclic, Mode::Simple, Mode::Trail, Mode::Trail]),
+        (proptest::bool::weighted(0.15), any::<bool>()),
+        (
+            select(vec![0, 0, 0, 0, 3, 6]),
+            proptest::option::weighted(0.2, 0..7_u32),
+        ),
+    );
+    let question = (
+        vec(0..9_usize, 0..3),
+        vec(0..20_u64, 0..3),
+        0..8_u32,
+        0..99_u32,
+    );
+    (graph, options, question).prop_map(|(graph, options, (turns, mut forbidden, kind, goal))| {
+        let (expression, mode, (undirected, reversed), (min_length, more)) = options;
+        let (last, other) = (if reversed { 0 } else { graph.0 - 1 }, goal % graph.0);
+        let goals = match kind {
+            0 => Goals::Any,
+            1 => Goals::Several([last, other].into()),
+            2 | 3 => Goals::One(other),
+            _ => Goals::One(last),
+        };
+        forbidden.sort_unstable();
+        let max_length = more.map(|more| min_length + more);
+        Case {
+            graph,
+            expression,
+            mode,
+            undirected,
+            reversed,
+            turns,
+            forbidden,
+            goals,
+            min_length,
+            max_length,
+        }
+    })
+}
+
+/// Follows the definition of a valid path, step by step.
+struct Walker<'a> {
+    case: &'a Case,
+    view: View,
+    start: NodeId,
+}
+
+impl Walker<'_> {
+    fn end(&self, path: &[Step]) -> NodeId {
+        path.last().map_or(self.start, |step| step.node)
+    }
+
+    fn states(&self, path: &[Step]) -> Vec<StateId> {
+        let nfa = &self.view.language().nfa;
+        (0..path.len()).fold(nfa.start().to_vec(), |states, at| {
+            let (letter, is_loop) = (
+                self.view.letter(path[at]),
+                path[at].node == self.end(&path[..at]),
+            );
+            let moves = nfa.all_moves().filter(|m| states.contains(&m.0));
+            moves
+                .filter(|m| m.1 == letter || (is_loop && m.1 == letter ^ 1))
+                .map(|m| m.2)
+                .collect()
+        })
+    }
+
+    fn next_steps(&mut self, path: &[Step]) -> Vec<Step> {
+        let alphabet = &self.view.language().alphabet;
+        let (scan, mut steps) = (
+            Scan::of(alphabet, 0..2 * alphabet.class_count()),
+            Vec::new(),
+        );
+        self.view.read(self.end(path), &scan, &mut steps).unwrap();
+        let is_closed = !path.is_empty() && self.end(path) == self.start;
+        steps.retain(|step| match self.case.mode {
+            Mode::Trail => path.iter().all(|taken| taken.edge() != step.edge()),
+            _ if is_closed || path.iter().any(|taken| taken.node == step.node) => false,
+            mode => mode == Mode::Simple || step.node != self.start,
+        });
+        steps.retain(|&step| !self.states(&[path, &[step]].concat()).is_empty());
+        steps
+    }
+
+    fn is_answer(&self, path: &[Step]) -> bool {
+        let Case {
+            min_length,
+            max_length,
+            goals,
+            ..
+        } = self.case;
+        (*min_length..=max_length.unwrap_or(u32::MAX)).contains(&(path.len() as u32))
+            && goals.contains(self.end(path))
+            && self
+                .states(path)
+                .iter()
+                .any(|&q| self.view.language().nfa.is_accepting(q))
+    }
+
+    /// All shortest completions of `prefix`, or `None` if there is too much to try.
+    fn completions(&mut self, prefix: &[Step]) -> Option<Vec<Vec<Step>>> {
+        let mut layer = vec![prefix.to_vec()];
+        while layer.len() < 500 {
+            for path in std::mem::take(&mut layer) {
+                let steps = self.next_steps(&path).into_iter();
+                layer.extend(steps.map(|step| [&path[..], &[step]].concat()));
+            }
+            layer.retain(|path| !self.case.forbidden.contains(&path[prefix.len()].edge()));
+            let answers = layer.iter().filter(|path| self.is_answer(path));
+            let answers: Vec<_> = answers.map(|path| path[prefix.len()..].to_vec()).collect();
+            if layer.is_empty() || !answers.is_empty() {
+                return Some(answers);
+            }
+        }
+        None
+    }
+}
+
+/// Whether the case has a completion, or `None` if it cannot be judged.
+fn check(case: &Case, strategy: crate::Strategy) -> Option<bool> {
+    let Case {
+        mode,
+        min_length,
+        max_length,
+        ..
+    } = *case;
+    let expression = Expression::parse(case.expression).unwrap();
+    let (language, _) =
+        Language::bind(&expression, Some(&case.graph), &[], case.undirected).unwrap();
+    let language = Arc::new(if case.reversed {
+        language.reversed()
+    } else {
+        language
+    });
+    let mut oracle = plan::choose(&language, mode, strategy, min_length, max_length, false)
+        .ok()?
+        .guaranteed?;
+
+    let view = View::new(
+        Arc::new(case.graph.clone()),
+        language,
+        Restrictions::default(),
+    );
+    let start = if case.reversed { case.graph.0 - 1 } else { 0 };
+    let mut walker = Walker { case, view, start };
+    let (mut prefix, mut used) = (Vec::new(), Exclusion::new(mode, &case.graph, 0));
+    used.set_start(start, true);
+    for &turn in &case.turns {
+        if let Some(&step) = walker.next_steps(&prefix).iter().cycle().nth(turn) {
+            prefix.push(step);
+            used.set_step(step, true);
+        }
+    }
+    let shortest = walker.completions(&prefix)?;
+    let (prefix, used, forbidden, goals) = (&prefix, &used, &case.forbidden, &case.goals);
+    let question = Question {
+        mode,
+        start,
+        prefix,
+        used,
+        forbidden,
+        goals,
+        min_length,
+        max_length,
+    };
+    // As the enumerator does, so that every case is also interrupted and asked again.
+    let mut meter = Meter::new(Stops::default());
+    let mut attempts = (2..).map(|power| {
+        meter.within(1 << (2 * power), |meter| {
+            oracle.shortest(&mut walker.view, &question, meter)
+        })
+    });
+    match attempts
+        .find(|outcome| !matches!(outcome, Err(Halt::Allowance)))?
+        .unwrap()
+    {
+        Some(steps) => assert!(
+            shortest.contains(&steps),
+            "got {steps:?}, wanted one of {shortest:?}"
+        ),
+        None => assert_eq!(shortest, Vec::<Vec<Step>>::new(), "got none"),
+    }
+    Some(!shortest.is_empty())
+}
+
+/// `CAIRN_CASES=N` multiplies the number of cases by N.
+fn check_all(strategy: crate::Strategy, expressions: &'static str) {
+    let count = 1500 * std::env::var("CAIRN_CASES").map_or(1, |factor| factor.parse().unwrap());
+    let config = Config {
+        cases: count,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let with_answer = std::cell::Cell::new(0);
+    let outcome = TestRunner::new(config).run(&cases(expressions), |case| {
+        with_answer.set(with_answer.get() + u32::from(check(&case, strategy) == Some(true)));
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!(
+        with_answer.get() > count / 20,
+        "only {} cases had an answer",
+        with_answer.get()
+    );
+}
+
+#[test]
+fn representative_sets_are_exact_for_finite_languages() {
+    check_all(
+        crate::Strategy::Representative,
+        "a{4} .{5} .{7} .{4,6}/b (a|b){3}/.{3} (a/b|.){4} (a|^a|b){6} ./^./.{3}",
+    );
+}
+
+#[test]
+fn representative_sets_are_exact_round_a_gap() {
+    check_all(
+        crate::Strategy::Representative,
+        "a+ a{3,} .{4,} .{6,} (a|b){3}/a* a{2}/(a|b)* a{2}/b/a* (a|b)*/a/b .*/a/./. ./b/.*/a/b a*/.{3} \
+         .{2}/a*/.{2} .{2}/(a|b)*/c?/a? b?/c?/a*/./. a{2}/b?/a* a{3}/(b/a)?/a* (a|b){2}/(c/.)?/(a|b)* \
+         (a|^a){3,} ./^a/(a|b)* (.|^.)*/a/^a (a|^a){2}/b?/(a|^a)*",
+    );
+}
+
+#[test]
+fn summaries_are_exact() {
+    check_all(
+        crate::Strategy::Summary,
+        "a+ .{4,} a*/b* a*/(b/b+)?/c* (a|b)*/a/b/b (a/b*)|c a*/b/c* (a/b)* (a/b)*/a* a+/b+/c+ a{3}/b?/a* \
+         a{2}/a*/b*/c* .*/a/./. (a|b)*/(c/c+)?/a* a*/(b/b/b+)?/a* (a/b/c)*/.? ./(a|c)*/b*/a*/. \
+         (a|^a)*/(b/b+)?/c* (a|b)*/(a/b)?/c*/. (a/(b|c))+ a*/^b+ (a|b)*/a/b/(a|b)*|.*/c",
+    );
+}
+
+#[test]
+fn downward_closed_trails_never_turn_back_over_their_first_edge() {
+    check_all(
+        crate::Strategy::Product,
+        "(a|^a)* (.|^.)* a*/^a* (a|^b)*/b?/^a* .?/^.?/.?",
+    );
+}
