@@ -215,7 +215,7 @@ fn ends(graph: &dyn Graph, query: &Query, names: &[String]) -> Result<Ends> {
     Ok(Ends::Listed(listed.into()))
 }
 
-fn find_node(graph: &dyn Graph, query: &Query, name: &str) -> Result<Option<NodeId>> {
+pub(crate) fn find_node(graph: &dyn Graph, query: &Query, name: &str) -> Result<Option<NodeId>> {
     let node = match (
         graph.node_id(name)?,
         expand_name(name, &query.prefixes, graph),
@@ -226,7 +226,7 @@ fn find_node(graph: &dyn Graph, query: &Query, name: &str) -> Result<Option<Node
     Ok(node.filter(|&node| node < graph.node_count()))
 }
 
-fn unknown_node(graph: &dyn Graph, query: &Query, name: &str) -> Error {
+pub(crate) fn unknown_node(graph: &dyn Graph, query: &Query, name: &str) -> Error {
     let nodes = 0..graph.node_count().min(MOST_NAMES_COMPARED);
     let meant = expand_name(name, &query.prefixes, graph).unwrap_or_else(|| name.to_owned());
     let near = suggest::near(&meant, nodes.filter_map(|node| graph.node_name(node).ok()));

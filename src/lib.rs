@@ -27,6 +27,7 @@ mod classify;
 mod condition;
 mod cost;
 mod count;
+mod disjoint;
 mod error;
 mod exclusion;
 mod explain;
@@ -58,6 +59,7 @@ pub use cairn_storage::{
 };
 pub use cost::Cost;
 pub use count::Count;
+pub use disjoint::disjoint;
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Explanation, Guarantee, Ste};
 pub use graph::Graph;

@@ -44,6 +44,17 @@ impl Path {
         })
     }
 
+    /// The path of the edges at these positions, with no cost.
+    pub(crate) fn part(&self, edges: std::ops::Range<usize>) -> Self {
+        Self {
+            nodes: self.nodes[edges.start..=edges.end].to_vec(),
+            edges: self.edges[edges.clone()].to_vec(),
+            labels: self.labels[edges.clone()].to_vec(),
+            forward: self.forward[edges].to_vec(),
+            cost: None,
+        }
+    }
+
     /// The number of edges.
     pub fn length(&self) -> usize {
         self.edges.len()
