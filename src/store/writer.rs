@@ -67,7 +67,8 @@ impl Writer {
         Ok(self.0.check()?)
     }
 
-    /// Rebuilds a damaged index or manifest from RocksDB, and then checks the store.
+    /// Rebuilds a damaged index or manifest from RocksDB, or a damaged RocksDB from a sound index,
+    /// and then checks the store.
     pub fn repair(&mut self) -> Result<CheckReport> {
         Ok(self.0.repair()?)
     }

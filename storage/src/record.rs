@@ -13,7 +13,7 @@ use rocksdb::{
 use crate::Element;
 use crate::directory::{NEW_TABLE, record_name};
 use crate::disk::blocks::Digest;
-use crate::disk::envelope;
+use crate::disk::{self, envelope};
 use crate::draft::Draft;
 use crate::draft::codec::malformed;
 use crate::error::{Context, Error, ErrorKind, Result};
@@ -74,6 +74,10 @@ impl Record {
         options.create_if_missing(access == Access::Create);
         options.set_compression_type(DBCompressionType::Lz4);
         options.set_disable_auto_compactions(true);
+        // When its log fails to sync, RocksDB deletes the table that it was ingesting, though the log may
+        // name it. That must not keep it from opening. Committed tables are checked here instead.
+        options.set_paranoid_checks(false);
+        options.set_skip_stats_update_on_db_open(true);
         options.set_max_file_opening_threads(1);
         options.set_manifest_preallocation_size(0);
         options.set_stats_dump_period_sec(0);
@@ -101,10 +105,12 @@ impl Record {
     pub fn resume(store: &Path, manifest: &Manifest) -> Result<Self> {
         // Opened to write, RocksDB would delete the tables that damage to its own log has hidden.
         let reader = Self::open(store, manifest.record, Access::Read)?;
-        manifest
-            .segments
-            .iter()
-            .try_for_each(|segment| reader.table(segment.number).map(drop))?;
+        for segment in &manifest.segments {
+            let table = reader.table(segment.number)?;
+            if disk::size(&table) != segment.table.bytes {
+                return Err(damaged(&table, "its length has changed"));
+            }
+        }
         drop(reader);
         let record = Self::open(store, manifest.record, Access::Write)?;
         record.retain(manifest).map(|()| record)
@@ -219,13 +225,12 @@ impl Record {
 
     fn table(&self, number: u64) -> Result<PathBuf> {
         let tables = self.attempt(self.db.live_files())?;
-        match tables
+        let table = tables
             .iter()
-            .find(|table| segment_of(table) == Some(number))
-        {
-            Some(table) => Ok(self.path.join(table.name.trim_start_matches('/'))),
-            None => Err(damaged(&self.path, &format!("it lacks segment {number}"))),
-        }
+            .find(|table| segment_of(table) == Some(number));
+        let path = table.map(|table| self.path.join(table.name.trim_start_matches('/')));
+        path.filter(|path| path.exists())
+            .ok_or_else(|| damaged(&self.path, &format!("it lacks segment {number}")))
     }
 
     fn digest(&self, number: u64) -> Result<Digest> {
@@ -245,8 +250,7 @@ impl Record {
 }
 
 fn damaged(path: &Path, cause: &str) -> Error {
-    Error::damaged(path, cause)
-        .advise("restore a backup or, if the index is sound, export the graph and load it anew")
+    Error::damaged(path, cause).advise("`cairn check --repair` rebuilds it if the index is sound")
 }
 
 fn failure(path: &Path, cause: &rocksdb::Error) -> Error {

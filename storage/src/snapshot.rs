@@ -164,17 +164,22 @@ impl Snapshot {
     /// Visits the id, source, label and target of every edge, in id order and bounded memory.
     pub fn for_each_edge<E: From<Error>>(
         &self,
+        visit: impl FnMut(EdgeId, NodeId, LabelId, NodeId) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let settings = Settings {
+            memory: EXPORT_MEMORY,
+            ..Settings::default()
+        };
+        self.sorted_edges(&Job::new(std::env::temp_dir(), settings), visit)
+    }
+
+    pub(crate) fn sorted_edges<E: From<Error>>(
+        &self,
+        job: &Job,
         mut visit: impl FnMut(EdgeId, NodeId, LabelId, NodeId) -> Result<(), E>,
     ) -> Result<(), E> {
         const ID_SHIFT: u32 = 2 * NODE_BITS + LABEL_BITS;
-        let job = Job::new(
-            std::env::temp_dir(),
-            Settings {
-                memory: EXPORT_MEMORY,
-                ..Settings::default()
-            },
-        );
-        let mut sorter = Sorter::new(&job);
+        let mut sorter = Sorter::new(job);
         for segment in &self.segments {
             segment
                 .adjacency(Direction::Outgoing)

@@ -2,5 +2,12 @@
 #![cfg(feature = "store")]
 
 mod changes;
+mod cursors;
+mod damage;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faults;
+mod kills;
 mod load;
 mod model;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod syscalls;

@@ -1,18 +1,17 @@
-//! Finds damage, and mends what RocksDB can restore. A check writes nothing to the store.
+//! Finds damage. A check writes nothing to the store.
 
-use std::fs;
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::Writer;
-use crate::directory::{self, MANIFEST, REPAIRS};
+use crate::cursor;
+use crate::directory::{self, MANIFEST};
 use crate::error::{Context, Error, ErrorKind, Result};
-use crate::index::{Build, file_names, open_files};
+use crate::index::{Build, open_files};
 use crate::job::Job;
 use crate::manifest::{Manifest, SegmentEntry};
 use crate::record::{Access, Record};
-use crate::{cursor, disk};
 
 /// What a check or a repair found.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -35,7 +34,7 @@ impl CheckReport {
     }
 
     /// Notes damage and goes on. Any other failure says nothing of the store, and ends the check.
-    fn note<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
+    pub(super) fn note<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {
             Err(failure)
                 if matches!(failure.kind(), ErrorKind::Corrupt | ErrorKind::NewerFormat) =>
@@ -85,19 +84,8 @@ impl Writer {
         Ok(report)
     }
 
-    /// Rebuilds from RocksDB a damaged manifest and damaged index files, then checks the store.
-    pub fn repair(&mut self) -> Result<CheckReport> {
-        let mut repaired = Vec::new();
-        // What cannot be mended is still there for the check to report.
-        CheckReport::default().note(self.mend(&mut repaired))?;
-        Ok(CheckReport {
-            repaired,
-            ..self.check()?
-        })
-    }
-
     /// The manifest. Beside RocksDB, that it is missing counts as damage.
-    fn manifest(&self) -> Result<Manifest> {
+    pub(super) fn manifest(&self) -> Result<Manifest> {
         let path = self.path().join(MANIFEST);
         if !path.exists() && !directory::records(self.path())?.is_empty() {
             return Err(Error::damaged(
@@ -108,59 +96,8 @@ impl Writer {
         directory::read_manifest(self.path())
     }
 
-    fn mend(&self, repaired: &mut Vec<String>) -> Result<()> {
-        let (job, store) = (self.job(), self.path());
-        let manifest = match self.manifest() {
-            Err(failure) if failure.kind() == ErrorKind::Corrupt => {
-                let recover =
-                    |&number: &u64| Record::open(store, number, Access::Read)?.last_manifest();
-                let newest = directory::records(store)?
-                    .iter()
-                    .rev()
-                    .map(recover)
-                    .find_map(Result::ok);
-                let manifest = newest.ok_or(failure)?;
-                self.directory.commit(&manifest)?;
-                repaired.push(store.join(MANIFEST).display().to_string());
-                manifest
-            }
-            manifest => manifest?,
-        };
-        let staging = store.join(REPAIRS);
-        for segment in &manifest.segments {
-            let damaged = damaged_files(&job, store, segment)?;
-            if !damaged.is_empty() {
-                disk::remove(&staging)?;
-                fs::create_dir(&staging).context("create", &staging)?;
-                let record = Record::open(store, manifest.record, Access::Read);
-                let rebuilt =
-                    record.and_then(|record| self.rebuild(&job, &record, segment, Some(&staging)));
-                let published = rebuilt.and_then(|()| {
-                    damaged
-                        .iter()
-                        .try_for_each(|name| disk::publish(&staging.join(name), &store.join(name)))
-                });
-                disk::remove(&staging)?;
-                published?;
-                repaired.extend(
-                    damaged
-                        .iter()
-                        .map(|name| store.join(name).display().to_string()),
-                );
-            }
-            // A cursor's link leads to the damaged bytes still, and the rebuilt file is the same.
-            for pin in cursor::pins(store, segment)? {
-                for name in damaged_files(&job, &pin, segment)? {
-                    cursor::relink(&store.join(&name), &pin.join(&name))?;
-                    repaired.push(pin.join(name).display().to_string());
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// Builds a segment's index again, into `directory` if given, and insists that it is the same.
-    fn rebuild(
+    pub(super) fn rebuild(
         &self,
         job: &Job,
         record: &Record,
@@ -185,18 +122,4 @@ impl Writer {
         }
         Ok(())
     }
-}
-
-/// The names of the files of `segment` in `directory` that are missing, unreadable or changed.
-fn damaged_files(job: &Job, directory: &Path, segment: &SegmentEntry) -> Result<Vec<String>> {
-    let files = open_files(directory, segment)
-        .into_iter()
-        .zip(file_names(segment.number));
-    let damaged = files.filter_map(|(file, name)| {
-        file.and_then(|file| file.verify(job))
-            .is_err()
-            .then_some(name)
-    });
-    let damaged = damaged.collect();
-    job.check_cancelled().map(|()| damaged)
 }

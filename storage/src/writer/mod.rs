@@ -7,6 +7,7 @@ mod backup;
 mod changes;
 mod check;
 mod delta;
+mod repair;
 
 use std::path::Path;
 
