@@ -72,6 +72,6 @@ pub use stats::Stats;
 pub use step::Step;
 #[cfg(feature = "store")]
 pub use store::{
-    BulkLoad, ChangeSummary, Changes, CheckReport, Database, Info, LoadSummary, Sizes,
+    BulkLoad, ChangeSummary, Changes, CheckReport, Cursor, CursorInfo, Database, Info, LoadSummary, Sizes,
     StoreBuilder, Writer,
 };

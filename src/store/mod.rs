@@ -1,12 +1,14 @@
 //! Stores on disk: the public face of `cairn-storage`, whose own API may change.
 
 mod builder;
+mod cursor;
 mod database;
 mod writer;
 
 pub use cairn_storage::{ChangeSummary, Changes, CheckReport, Info, LoadSummary, Sizes};
 
 pub use self::builder::{BulkLoad, StoreBuilder};
+pub use self::cursor::{Cursor, CursorInfo};
 pub use self::database::Database;
 pub use self::writer::Writer;
 use crate::{Error, ErrorKind};
