@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io;
-use std::process::ExitCode;
 
 use cairn::{Error, ErrorKind};
 
@@ -10,6 +9,8 @@ use crate::terminal;
 
 /// The exit status after SIGINT or SIGTERM.
 pub const INTERRUPTED: u8 = 130;
+const STOPPED: u8 = 3;
+const STALLED: &str = "the reader was taking no rows; the output is incomplete";
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -18,6 +19,10 @@ pub enum Failure {
     Error(Error),
     /// The reader has all that it wants, as in `cairn ... | head`. This is no fault.
     ClosedPipe,
+    /// The run had to stop, and the reader would not take the rows already found.
+    Stalled(ErrorKind),
+    /// The user has been told, and this is the exit status.
+    Reported(u8),
 }
 
 impl Failure {
@@ -37,22 +42,33 @@ impl Failure {
         }
     }
 
+    /// Whether the search was only broken off, and is fit to be saved.
+    pub fn is_stop(&self) -> bool {
+        matches!(self, Self::Error(error) if status(error.kind()) >= STOPPED)
+    }
+
     /// Tells the user, and gives the exit status.
-    pub fn report(self) -> ExitCode {
-        let Self::Error(error) = self else {
-            return ExitCode::SUCCESS;
+    pub fn report(self) -> u8 {
+        let error = match self {
+            Self::Error(error) => error,
+            Self::Stalled(kind) => Error::new(kind, STALLED),
+            Self::ClosedPipe => return 0,
+            Self::Reported(status) => return status,
         };
-        let status = match error.kind() {
-            ErrorKind::Syntax | ErrorKind::Invalid | ErrorKind::UnknownNode => 2,
-            ErrorKind::Timeout | ErrorKind::Memory => 3,
-            ErrorKind::Cancelled => INTERRUPTED,
-            _ => 1,
-        };
-        match status {
-            1 | 2 => terminal::error(error),
-            _ => terminal::stopped(error),
+        match status(error.kind()) {
+            ..STOPPED => terminal::error(&error),
+            _ => terminal::stopped(&error),
         }
-        ExitCode::from(status)
+        status(error.kind())
+    }
+}
+
+fn status(kind: ErrorKind) -> u8 {
+    match kind {
+        ErrorKind::Syntax | ErrorKind::Invalid | ErrorKind::UnknownNode => 2,
+        ErrorKind::Timeout | ErrorKind::Memory => STOPPED,
+        ErrorKind::Cancelled => INTERRUPTED,
+        _ => 1,
     }
 }
 

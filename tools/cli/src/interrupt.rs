@@ -27,5 +27,10 @@ pub fn install() -> Outcome {
 /// From now on a signal only sets the flag returned. The caller must look at it often.
 pub fn defer() -> Arc<AtomicBool> {
     EXIT_AT_ONCE.store(false, Ordering::SeqCst);
+    flag()
+}
+
+/// The flag that a signal sets, once it has been deferred.
+pub fn flag() -> Arc<AtomicBool> {
     RECEIVED.clone()
 }

@@ -2,7 +2,10 @@
 
 mod commands;
 mod failure;
+mod format;
 mod interrupt;
+mod run;
+mod source;
 mod terminal;
 
 use std::process::ExitCode;
@@ -10,6 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use commands::Command;
+use failure::Failure;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,9 +37,12 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    match interrupt::install().and_then(|()| arguments.command.run()) {
+    let outcome = interrupt::install().and_then(|()| match source::is_keeper() {
+        true => source::keep_temporary_directory().map_err(|_| Failure::Reported(1)),
+        false => Arguments::parse().command.run(),
+    });
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+        Err(failure) => failure.report().into(),
     }
 }

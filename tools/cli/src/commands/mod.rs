@@ -2,12 +2,20 @@
 
 mod change;
 mod completions;
+mod cursors;
+mod disjoint;
+mod explain;
 mod export;
+mod hint;
 mod info;
 mod load;
 mod load_input;
 mod load_progress;
 mod maintain;
+mod query;
+mod question;
+mod report;
+mod resume;
 
 use clap::Subcommand;
 
@@ -17,6 +25,16 @@ use crate::failure::Outcome;
 pub enum Command {
     /// Make a store from files of edges
     Load(load::Arguments),
+    /// Print the paths that match an expression
+    Query(Box<query::Arguments>),
+    /// Go on with a query that was kept under --cursor
+    Resume(resume::Arguments),
+    /// List a store's cursors, or drop one
+    Cursors(cursors::Arguments),
+    /// Say which delay bound an expression has, and why
+    Explain(explain::Arguments),
+    /// Find two matching paths that share no node, or no edge
+    Disjoint(disjoint::Arguments),
     /// Describe a store: its nodes, edges, labels, attributes and size
     Info(info::Arguments),
     /// Add the edges of a file to a store
@@ -39,6 +57,11 @@ impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::Load(arguments) => load::run(arguments),
+            Self::Query(arguments) => query::run(*arguments),
+            Self::Resume(arguments) => resume::run(arguments),
+            Self::Cursors(arguments) => cursors::run(arguments),
+            Self::Explain(arguments) => explain::run(arguments),
+            Self::Disjoint(arguments) => disjoint::run(arguments),
             Self::Info(arguments) => info::run(arguments),
             Self::Add(arguments) => change::add(arguments),
             Self::Remove(arguments) => change::remove(arguments),

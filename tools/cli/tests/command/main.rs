@@ -1,4 +1,11 @@
 //! The `cairn` command, run as a real process.
 
+mod cursors;
+mod formats;
+mod graphs;
+mod page;
+mod query;
 mod sandbox;
+mod stopping;
+mod terminal;
 mod usage;

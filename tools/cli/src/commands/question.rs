@@ -1,0 +1,143 @@
+//! The flags that say which paths are wanted, and the library's query for them.
+
+use cairn::{Mode, Query, Selector, Strategy};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::failure::Outcome;
+
+/// Parses `--mode`, and lets help and completions list its values.
+pub fn mode_parser() -> impl TypedValueParser<Value = Mode> {
+    let modes = [
+        ("walk", "Anything may repeat"),
+        ("trail", "No edge twice, in either direction"),
+        ("acyclic", "No node twice"),
+        ("simple", "No node twice, but the last may be the first"),
+    ];
+    PossibleValuesParser::new(modes.map(|(name, help)| PossibleValue::new(name).help(help)))
+        .try_map(|name| name.parse::<Mode>())
+}
+
+pub fn prefix_parser(text: &str) -> Result<(String, String), &'static str> {
+    let (name, iri) = text
+        .split_once('=')
+        .ok_or("write it like ex=http://example.org/")?;
+    let bare = iri.strip_prefix('<').and_then(|iri| iri.strip_suffix('>'));
+    Ok((
+        name.trim_end_matches(':').into(),
+        bare.unwrap_or(iri).into(),
+    ))
+}
+
+/// The flags that bear on a query's guarantee, which `explain` takes too.
+#[derive(Clone, clap::Args)]
+pub struct Shape {
+    /// What a path may repeat
+    #[arg(long, default_value = "acyclic", ignore_case = true, value_parser = mode_parser())]
+    pub mode: Mode,
+    /// Which paths of each (start, end) pair: all, any-shortest, all-shortest, shortest:K,
+    /// groups:K, any or any:K
+    #[arg(long, value_name = "SELECTOR", default_value = "all")]
+    pub select: Selector,
+    /// Only paths of at least this many edges
+    #[arg(long, value_name = "N")]
+    pub min_length: Option<u32>,
+    /// Only paths of at most this many edges
+    #[arg(long, value_name = "N")]
+    pub max_length: Option<u32>,
+    /// Cheapest first, by the sum of this edge attribute
+    #[arg(long, value_name = "COLUMN")]
+    pub weight: Option<String>,
+    /// Walk every edge both ways
+    #[arg(long)]
+    pub undirected: bool,
+    /// Let NAME: stand for IRI in the query and in text output (repeatable)
+    #[arg(long, value_name = "NAME=IRI", value_parser = prefix_parser)]
+    pub prefix: Vec<(String, String)>,
+    /// How to search: auto (the delay bound holds on average), yen (it holds for every row), or
+    /// one oracle: product, conflict, representative or summary
+    #[arg(long, default_value = "auto")]
+    pub strategy: Strategy,
+}
+
+#[derive(Clone, clap::Args)]
+pub struct Question {
+    /// A SPARQL property path, with `.` for any label and {m,n} for counted repetition
+    #[arg(value_name = "EXPR")]
+    pub expression: String,
+    /// A node at which paths start (repeatable) [default: any]
+    #[arg(long, value_name = "NODE", allow_hyphen_values = true)]
+    pub from: Vec<String>,
+    /// A node at which paths end (repeatable) [default: any]
+    #[arg(long, value_name = "NODE", allow_hyphen_values = true)]
+    pub to: Vec<String>,
+    /// A node that no path may touch (repeatable)
+    #[arg(long, value_name = "NODE", allow_hyphen_values = true)]
+    pub avoid: Vec<String>,
+    /// Every edge must satisfy this, such as "dist < 1000 and airline in ('BA', 'QF')"
+    #[arg(long, value_name = "COND", allow_hyphen_values = true)]
+    pub where_edge: Option<String>,
+    /// Every node must satisfy this
+    #[arg(long, value_name = "COND", allow_hyphen_values = true)]
+    pub where_node: Option<String>,
+    #[command(flatten)]
+    pub shape: Shape,
+    /// Only part I, from 0, of N disjoint parts of the answer
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<String>,
+}
+
+impl Shape {
+    pub fn query(&self, expression: &str) -> Outcome<Query> {
+        let mut query = Query::new(expression)?
+            .mode(self.mode)
+            .select(self.select)
+            .undirected(self.undirected)
+            .strategy(self.strategy);
+        query = self.min_length.into_iter().fold(query, Query::min_length);
+        query = self.max_length.into_iter().fold(query, Query::max_length);
+        query = self.weight.iter().fold(query, Query::weight);
+        Ok((self.prefix.iter()).fold(query, |query, (name, iri)| query.prefix(name, iri)))
+    }
+}
+
+impl Question {
+    pub fn query(&self) -> Outcome<Query> {
+        let mut query = self.shape.query(&self.expression)?;
+        query = self.from.iter().fold(query, Query::from);
+        query = self.to.iter().fold(query, Query::to);
+        query = self.avoid.iter().fold(query, Query::avoid);
+        query = self.where_edge.iter().fold(query, Query::where_edge);
+        query = self.where_node.iter().fold(query, Query::where_node);
+        Ok(self
+            .shard
+            .iter()
+            .try_fold(query, |query, shard| query.option("shard", shard))?)
+    }
+
+    /// The options in words: "acyclic, from SYD, to LIS".
+    pub fn details(&self) -> String {
+        let shape = &self.shape;
+        let selector = (shape.select != Selector::All).then(|| shape.select.to_string());
+        let length = |bound: Option<u32>| bound.map(|edges| edges.to_string());
+        let parts = [
+            ("", Some(shape.mode.to_string())),
+            ("", selector),
+            ("", shape.undirected.then(|| "undirected".into())),
+            ("from ", Some(self.from.join(" or "))),
+            ("to ", Some(self.to.join(" or "))),
+            ("avoiding ", Some(self.avoid.join(" and "))),
+            ("length at least ", length(shape.min_length)),
+            ("length at most ", length(shape.max_length)),
+            ("edges where ", self.where_edge.clone()),
+            ("nodes where ", self.where_node.clone()),
+            ("cheapest by ", shape.weight.clone()),
+            ("shard ", self.shard.clone()),
+        ];
+        let given = parts.into_iter().filter_map(|(words, value)| {
+            value
+                .filter(|value| !value.is_empty())
+                .map(|value| format!("{words}{value}"))
+        });
+        given.collect::<Vec<_>>().join(", ")
+    }
+}

@@ -1,0 +1,29 @@
+//! `--count`: one number, and nothing if the count was broken off.
+
+use std::io::Write;
+
+use cairn::{Batch, Operator, Progress, Result};
+
+use super::{Document, Ending};
+
+/// The operator counts paths by itself, but gives endpoints as rows, which are dropped here.
+#[derive(Default)]
+pub struct Count(Batch);
+
+impl Document for Count {
+    fn advance(
+        &mut self,
+        operator: &mut Operator,
+        _: &mut dyn Write,
+        work: u64,
+    ) -> Result<Progress> {
+        operator.pull(&mut self.0, 4096, work)
+    }
+
+    fn footer(&self, operator: &Operator, ending: Ending) -> Vec<u8> {
+        match ending {
+            Ending::Stopped => Vec::new(),
+            _ => format!("{}\n", operator.count()).into(),
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Paths as JSON: the `jsonl` format, and the lists that `csv` and `html` hold.
+
+use std::io::Write;
+
+use cairn::{Element, NodeId, Path, Render, Result, Row, Step, Value};
+
+use super::lists::{Lists, Spelling};
+use super::names::Names;
+use crate::terminal::is_unsafe;
+
+/// The lists of a row: nodes, edges, labels and directions.
+pub const PLAIN: usize = 4;
+/// The same, and the edges' attributes.
+pub const WITH_ATTRIBUTES: usize = 5;
+
+/// What holds the JSON, which decides what more must be escaped.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Container {
+    Line,
+    CsvCell,
+    Script,
+}
+
+pub struct Json {
+    pub names: Names,
+    pub container: Container,
+}
+
+impl Container {
+    /// Appends `text` as a JSON string. Unlike serde_json it also escapes the controls past ASCII.
+    #[inline]
+    pub fn string(self, text: &str, out: &mut Vec<u8>) {
+        let is_plain = |byte| matches!(byte, b' '..=b'~') & !matches!(byte, b'"' | b'\\' | b'<');
+        self.quote(out);
+        match text.bytes().all(is_plain) {
+            true => out.extend_from_slice(text.as_bytes()),
+            false => text.chars().for_each(|c| self.character(c, out)),
+        }
+        self.quote(out);
+    }
+
+    #[inline]
+    fn quote(self, out: &mut Vec<u8>) {
+        out.push(b'"');
+        if self == Self::CsvCell {
+            out.push(b'"');
+        }
+    }
+
+    fn character(self, c: char, out: &mut Vec<u8>) {
+        match c {
+            '"' => {
+                out.push(b'\\');
+                self.quote(out);
+            }
+            '\\' | '\n' | '\r' | '\t' => out.extend((c as u8).escape_ascii()),
+            _ if is_unsafe(c) || (c == '<' && self == Self::Script) => {
+                display(format_args!("\\u{:04x}", u32::from(c)), out);
+            }
+            _ => out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+}
+
+impl Json {
+    fn node(&self, node: NodeId, out: &mut Vec<u8>) -> Result<()> {
+        self.container.string(&self.names.node(node)?, out);
+        Ok(())
+    }
+
+    fn attributes(&self, step: Step, out: &mut Vec<u8>) -> Result<()> {
+        let graph = &self.names.graph;
+        out.push(b'{');
+        for (index, column) in graph.columns(Element::Edge).iter().enumerate() {
+            if index > 0 {
+                out.push(b',');
+            }
+            self.container.string(&column.name, out);
+            out.push(b':');
+            match graph.value(Element::Edge, index, step.edge())? {
+                Value::Integer(number) => integer(number, out),
+                Value::Float(number) => display(serde_json::Value::from(number), out),
+                Value::Boolean(truth) => display(truth, out),
+                Value::Text(text) => self.container.string(text, out),
+                _ => out.extend_from_slice(b"null"),
+            }
+        }
+        out.push(b'}');
+        Ok(())
+    }
+}
+
+impl<const N: usize> Spelling<N> for Json {
+    fn start(&self, node: NodeId, out: &mut Vec<u8>) -> Result<()> {
+        self.node(node, out)
+    }
+
+    #[inline]
+    fn step(&self, step: Step, list: usize, out: &mut Vec<u8>) -> Result<()> {
+        out.push(b',');
+        match list {
+            0 => self.node(step.node(), out)?,
+            1 => integer(step.edge(), out),
+            2 => (self.container).string(&self.names.label(step.label())?, out),
+            3 if step.is_forward() => out.extend_from_slice(b"true"),
+            3 => out.extend_from_slice(b"false"),
+            _ => self.attributes(step, out)?,
+        }
+        Ok(())
+    }
+}
+
+/// A list of the steps' pieces, without the comma that opens the first.
+#[inline]
+pub fn items(list: &[u8]) -> &[u8] {
+    list.get(1..).unwrap_or_default()
+}
+
+#[inline]
+pub fn integer(number: impl itoa::Integer, out: &mut Vec<u8>) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+pub fn display(value: impl std::fmt::Display, out: &mut Vec<u8>) {
+    // Writing to memory does not fail.
+    let _ = write!(out, "{value}");
+}
+
+/// The line for a path that is not one of a search's rows.
+pub fn line(path: &Path) -> String {
+    let strings = |names: &[String]| {
+        let mut list = Vec::new();
+        for name in names {
+            list.push(b',');
+            Container::Line.string(name, &mut list);
+        }
+        String::from_utf8_lossy(items(&list)).into_owned()
+    };
+    format!(
+        r#"{{"length":{},"nodes":[{}],"edges":{},"labels":[{}],"forward":{}}}"#,
+        path.length(),
+        strings(path.nodes()),
+        serde_json::json!(path.edges()),
+        strings(path.labels()),
+        serde_json::json!(path.forward()),
+    )
+}
+
+/// One object a line for each path.
+pub struct JsonPaths<const N: usize>(pub Lists<Json, N>);
+
+impl<const N: usize> Render for JsonPaths<N> {
+    fn row(&mut self, row: &Row<'_>, out: &mut Vec<u8>) -> Result<()> {
+        // A browser would round a long number.
+        let quote = match self.0.spelling.container {
+            Container::Script => "\"",
+            _ => "",
+        };
+        let lists = &self.0.of(row)?[..];
+        out.extend_from_slice(b"{\"length\":");
+        integer(row.steps().len(), out);
+        out.extend_from_slice(b",\"nodes\":[");
+        out.extend_from_slice(lists[0]);
+        out.extend_from_slice(b"],\"edges\":[");
+        out.extend_from_slice(items(lists[1]));
+        out.extend_from_slice(b"],\"labels\":[");
+        out.extend_from_slice(items(lists[2]));
+        out.extend_from_slice(b"],\"forward\":[");
+        out.extend_from_slice(items(lists[3]));
+        if let Some(attributes) = lists.get(PLAIN) {
+            out.extend_from_slice(b"],\"attributes\":[");
+            out.extend_from_slice(items(attributes));
+        }
+        match row.cost() {
+            None => out.extend_from_slice(b"]}\n"),
+            Some(cost) => display(format_args!("],\"cost\":{quote}{cost}{quote}}}\n"), out),
+        }
+        Ok(())
+    }
+}
+
+/// One object a line for each pair of ends.
+pub struct JsonPairs(pub Json);
+
+impl Render for JsonPairs {
+    fn row(&mut self, row: &Row<'_>, out: &mut Vec<u8>) -> Result<()> {
+        out.extend_from_slice(b"{\"start\":");
+        self.0.node(row.start(), out)?;
+        out.extend_from_slice(b",\"end\":");
+        self.0.node(row.end(), out)?;
+        out.extend_from_slice(b"}\n");
+        Ok(())
+    }
+}

@@ -1,0 +1,209 @@
+//! The output formats. A document's bytes depend only on its rows and on how it ends, never on
+//! where a run was broken off, so a resumed cursor writes the file of one unbroken run.
+
+mod count;
+mod csv;
+mod dot;
+mod html;
+pub mod json;
+mod lists;
+pub mod names;
+pub mod text;
+
+use std::io::{self, Write};
+use std::sync::atomic::Ordering;
+
+use cairn::{Answer, Operator, Progress, Render, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::terminal;
+use json::{Container, Json, JsonPairs, JsonPaths};
+use lists::Lists;
+use names::Names;
+use text::{Text, TextPairs, TextPaths};
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
+pub enum Format {
+    /// One line a path, for people: SYD -QF-> DXB -EK-> LIS
+    #[default]
+    Text,
+    /// One JSON object a line
+    Jsonl,
+    /// A table with a header
+    Csv,
+    /// The union of the paths, for Graphviz
+    Dot,
+    /// One self-contained page that draws and lists the first 1000 paths
+    Html,
+}
+
+/// All that decides how a query's answer is written. A cursor keeps it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Layout {
+    pub format: Format,
+    /// Only the number of rows is written.
+    pub count: bool,
+    pub answer: Answer,
+    pub weighted: bool,
+    pub edge_attributes: bool,
+    pub exact_text: bool,
+    pub prefixes: Vec<(String, String)>,
+    /// The query's options in words, for the top of a page.
+    pub details: String,
+}
+
+/// Why there are no more rows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Complete,
+    /// The query's limit was reached, or the format's own.
+    Limit,
+    /// By a timeout, a signal or a failure.
+    Stopped,
+}
+
+/// The output of one query, as it is being written.
+pub trait Document {
+    fn header(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Searches for about `work` steps, and writes the rows found.
+    fn advance(
+        &mut self,
+        operator: &mut Operator,
+        out: &mut dyn Write,
+        work: u64,
+    ) -> Result<Progress>;
+
+    /// What closes the document. A resumed cursor takes it off the file again.
+    fn footer(&self, _operator: &Operator, _ending: Ending) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Whether it is useless without its header and footer. On a stream, each run then writes a
+    /// whole one.
+    fn is_enclosed(&self) -> bool {
+        false
+    }
+
+    /// Whether it has no room for another row.
+    fn is_full(&self) -> bool {
+        false
+    }
+
+    /// What the user should know about the rows written.
+    fn warning(&self) -> Option<String> {
+        None
+    }
+
+    /// Writes what it must remember of the rows so far.
+    fn save(&self, _out: &mut Vec<u8>) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn restore(&mut self, _saved: &[u8]) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Layout {
+    /// `memory` is the bound that the user gave, and `on_terminal` says that a person is reading.
+    pub fn document(
+        &self,
+        operator: &mut Operator,
+        memory: Option<u64>,
+        on_terminal: bool,
+    ) -> Box<dyn Document> {
+        let pairs = self.answer == Answer::Endpoints;
+        let exact = Names::exact(operator.graph());
+        let shortened = || Names::shortened(&exact.graph, &self.prefixes);
+        let mut lines = Lines::default();
+        match self.format {
+            _ if self.count => return Box::<count::Count>::default(),
+            Format::Dot => return Box::new(dot::Dot::new(shortened(), pairs, memory)),
+            Format::Html => {
+                let title = operator.query().expression();
+                return Box::new(html::Html::new(shortened(), pairs, title, &self.details));
+            }
+            Format::Text => {
+                let colour = on_terminal && terminal::wants_colour(&io::stdout());
+                let names = shortened();
+                operator.render_with(move || {
+                    let names = names.clone();
+                    match pairs {
+                        true => Box::new(TextPairs(Text { names, colour })),
+                        false => Box::new(TextPaths(Lists::new(Text { names, colour }))),
+                    }
+                });
+            }
+            Format::Jsonl => {
+                let attributes = self.edge_attributes;
+                operator.render_with(move || {
+                    json_renderer(exact.clone(), Container::Line, pairs, attributes)
+                });
+            }
+            Format::Csv => {
+                let guards = csv::Guards {
+                    formulas: !self.exact_text,
+                    controls: !self.exact_text || on_terminal,
+                    altered: Default::default(),
+                };
+                lines.header = csv::header(pairs, self.weighted);
+                lines.guards = Some(guards.clone());
+                operator.render_with(move || {
+                    Box::new(csv::Csv::new(exact.clone(), pairs, guards.clone()))
+                });
+            }
+        }
+        Box::new(lines)
+    }
+}
+
+fn json_renderer(
+    names: Names,
+    container: Container,
+    pairs: bool,
+    attributes: bool,
+) -> Box<dyn Render> {
+    let json = Json { names, container };
+    match (pairs, attributes) {
+        (true, _) => Box::new(JsonPairs(json)),
+        (false, false) => Box::new(JsonPaths::<{ json::PLAIN }>(Lists::new(json))),
+        (false, true) => Box::new(JsonPaths::<{ json::WITH_ATTRIBUTES }>(Lists::new(json))),
+    }
+}
+
+/// A format whose rows stand alone, so that the search threads can render them.
+#[derive(Default)]
+struct Lines {
+    header: &'static str,
+    guards: Option<csv::Guards>,
+}
+
+impl Document for Lines {
+    fn header(&self) -> Vec<u8> {
+        self.header.into()
+    }
+
+    fn advance(
+        &mut self,
+        operator: &mut Operator,
+        out: &mut dyn Write,
+        work: u64,
+    ) -> Result<Progress> {
+        operator.write(out, work)
+    }
+
+    fn warning(&self) -> Option<String> {
+        let altered = self.guards.as_ref()?.altered.load(Ordering::Relaxed);
+        altered.then(|| csv::ALTERED.into())
+    }
+}
+
+/// Writes `bytes` to `out` and forgets them.
+fn drain(bytes: &mut Vec<u8>, out: &mut dyn Write) -> Result<()> {
+    let written = out.write_all(bytes);
+    bytes.clear();
+    written.map_err(|error| cairn::Error::new(cairn::ErrorKind::Io, error.to_string()))
+}
