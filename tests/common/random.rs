@@ -9,7 +9,7 @@ use proptest::collection::vec;
 use proptest::option::weighted;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::{Config, RngAlgorithm, RngSeed, TestRunner};
 
 use super::case::{Case, MODES, Rule};
 use super::graph::TestGraph;
@@ -45,6 +45,7 @@ pub fn for_all<T: Debug>(
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(setting("CAIRN_SEED").into()),
+        rng_algorithm: RngAlgorithm::XorShift,
         failure_persistence: None,
         max_shrink_iters: 3000,
         max_shrink_time: 20_000,

@@ -56,13 +56,6 @@ pub fn drain(graph: &TestGraph, operator: &mut Operator) -> Result<Vec<Found>> {
     Ok(found)
 }
 
-/// A figure of `Operator::stats`, by the name that the command prints.
-pub fn figure(operator: &Operator, name: &str) -> u64 {
-    serde_json::to_value(operator.stats()).unwrap()[name]
-        .as_u64()
-        .unwrap()
-}
-
 /// An operator that knows only what `operator` saves.
 pub fn reloaded(operator: &mut Operator) -> Operator {
     let mut bytes = Vec::new();

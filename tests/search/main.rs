@@ -1,0 +1,14 @@
+//! The search, through the public API, against brute force and published counts. Needs no store.
+
+#[path = "../common/mod.rs"]
+pub mod common;
+
+mod answers;
+mod faults;
+mod filters;
+mod shards;
+mod state;
+mod strategies;
+mod threads;
+mod traps;
+mod weights;
