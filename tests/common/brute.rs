@@ -31,7 +31,10 @@ impl Case {
             nodes: vec![node],
             edges: Vec::new(),
         };
-        let mut open: Vec<Route> = starts.map(start).collect();
+        let mut open: Vec<Route> = starts
+            .map(start)
+            .filter(|route| self.permits(route))
+            .collect();
         let mut found = Vec::new();
         for _ in 0..MOST_PREFIXES {
             let Some(route) = open.pop() else {

@@ -167,6 +167,9 @@ impl TestGraph {
 /// In the form that `parse` reads, with tags after `#`.
 impl fmt::Debug for TestGraph {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.edges.len() > 100 {
+            return write!(f, "{} nodes, {} edges", self.names.len(), self.edges.len());
+        }
         let after =
             |mark, value: Option<i64>| value.map_or(String::new(), |v| format!("{mark}{v}"));
         for (name, tag) in self.names.iter().zip(&self.node_tags) {

@@ -6,6 +6,7 @@ pub mod common;
 mod answers;
 mod faults;
 mod filters;
+mod large;
 mod shards;
 mod state;
 mod strategies;

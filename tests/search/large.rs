@@ -1,0 +1,112 @@
+//! Graphs with hubs, so large that the search sees only a part and its budgets run out.
+
+use std::sync::Arc;
+
+use cairn::{Direction, ErrorKind, NodeId, Operator, Strategy as Named};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
+use crate::common::case::Case;
+use crate::common::check::{against_brute_force, first_rows};
+use crate::common::graph::TestGraph;
+use crate::common::random::{self, for_all};
+use crate::common::run;
+
+const NODES: u32 = 4000;
+const EDGES: u32 = 14_000;
+
+/// Every node has few edges out, and the low ones many in.
+fn hubs() -> TestGraph {
+    let mut source = TestRng::deterministic_rng(RngAlgorithm::XorShift);
+    let mut below = |bound: u32| source.next_u32() % bound;
+    let mut graph = TestGraph::new();
+    for node in 0..NODES {
+        graph.node(&format!("n{node}"));
+    }
+    for _ in 0..EDGES {
+        let reach = [10, 100, NODES, NODES, NODES][below(5) as usize];
+        let [from, to] = [NODES, reach].map(|bound| format!("n{}", below(bound)));
+        let label = ["a", "a", "b"][below(3) as usize];
+        graph.add_with(
+            &from,
+            label,
+            &to,
+            Some((1 + below(9)).into()),
+            Some(below(4).into()),
+        );
+    }
+    graph.with_figures()
+}
+
+/// One start, and mostly one end that a few steps lead to.
+fn case() -> impl Strategy<Value = Case> {
+    let graph = Arc::new(hubs());
+    let ends = (0..NODES, vec(0..60usize, 0..6));
+    (random::case(), ends).prop_map(move |(case, (start, turns))| {
+        let step = |node: NodeId, turn: &usize| {
+            let edges = graph.incident(node, Direction::Outgoing);
+            edges
+                .get(turn % edges.len().max(1))
+                .map_or(node, |edge| edge.neighbour)
+        };
+        let end = turns.iter().fold(start, step);
+        Case {
+            graph: graph.clone(),
+            from: vec![start],
+            to: Vec::from_iter((!turns.is_empty()).then_some(end)),
+            where_node: None,
+            undirected: false,
+            ..case
+        }
+    })
+}
+
+#[test]
+fn short_paths_equal_those_of_brute_force() {
+    let short = |case: Case| Case {
+        max_length: Some(5),
+        ..case
+    };
+    for_all(200, case().prop_map(short), |case| {
+        against_brute_force(case, &case.query()).map(drop)
+    });
+}
+
+#[test]
+fn long_paths_do_not_depend_on_strategy_memory_or_reloads() {
+    const ROWS: usize = 60;
+    // With an open end, a selector must prove for each of thousands of nodes that no path is left.
+    let cases = case().prop_filter("one pair", |case| {
+        case.selector == "all" || !case.to.is_empty()
+    });
+    for_all(60, cases, |case| {
+        let expected = first_rows(case, &case.query(), ROWS)?;
+        assert!(
+            expected
+                .iter()
+                .all(|found| found.route.edges.len() > 100 || case.accepts(&found.route))
+        );
+        assert_eq!(
+            first_rows(case, &case.query().strategy(Named::Yen), ROWS)?,
+            expected
+        );
+
+        let query = case.query().memory(2 << 20).limit(ROWS as u64);
+        let mut operator = Operator::new(case.graph.clone(), &query).unwrap();
+        let mut found = Vec::new();
+        let rest =
+            run::pull(&case.graph, &mut operator, 7, u64::MAX, &mut found).and_then(|has_more| {
+                match has_more {
+                    true => run::drain(&case.graph, &mut run::reloaded(&mut operator)),
+                    false => Ok(Vec::new()),
+                }
+            });
+        match rest {
+            Err(error) if error.kind() == ErrorKind::Memory => return None,
+            rest => found.extend(rest.unwrap()),
+        }
+        assert_eq!(found, expected);
+        Some(())
+    });
+}
