@@ -46,6 +46,8 @@ mod queue;
 mod search;
 mod state;
 mod stats;
+#[cfg(feature = "petgraph")]
+mod petgraph;
 mod step;
 #[cfg(feature = "store")]
 mod store;
@@ -69,9 +71,15 @@ pub use options::{Answer, Mode, Selector, Strategy, parse_duration, parse_size};
 pub use path::{Path, Paths};
 pub use query::Query;
 pub use stats::Stats;
+#[cfg(feature = "petgraph")]
+pub use petgraph::Petgraph;
 pub use step::Step;
 #[cfg(feature = "store")]
 pub use store::{
     BulkLoad, ChangeSummary, Changes, CheckReport, Cursor, CursorInfo, Database, Info, LoadSummary, Sizes,
     StoreBuilder, Writer,
 };
+
+#[cfg(all(doctest, feature = "petgraph"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingExamples;

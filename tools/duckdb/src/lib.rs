@@ -1,0 +1,63 @@
+//! Cairn as a DuckDB extension on the stable C API: `cairn_paths` and `cairn_path_list` to query,
+//! `cairn_load_rows` and `cairn_load` to load.
+//!
+//! It keeps no connection of its own, which would miss the caller's uncommitted rows and keep the
+//! database's file locked after the caller has closed it.
+
+#![expect(unsafe_code, reason = "DuckDB's C API")]
+
+mod host;
+mod input;
+mod list;
+mod load;
+mod output;
+mod paths;
+mod scalar;
+
+use std::ptr::null_mut;
+
+use cairn::Result;
+use cairn_host::invalid;
+use libduckdb_sys as ffi;
+
+/// The oldest C API that has every call used here. The `package` script reads this line.
+const API_VERSION: &str = "v1.5.6";
+
+/// The entry point that DuckDB looks for in `cairn.duckdb_extension`.
+///
+/// # Safety
+///
+/// The arguments are those that DuckDB passes to an extension as it loads.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cairn_init_c_api(
+    info: ffi::duckdb_extension_info,
+    access: *const ffi::duckdb_extension_access,
+) -> bool {
+    // SAFETY: `info` and `access` are valid during this call, and so is the database they give.
+    unsafe {
+        let report = |message| (*access).set_error.map_or((), |set| set(info, message));
+        let loaded = host::answer("cairn", report, || {
+            if !ffi::duckdb_rs_extension_api_init(info, access, API_VERSION).map_err(invalid)? {
+                // DuckDB has already noted that it lacks this version.
+                return Ok(false);
+            }
+            let database = (*access).get_database.map_or(null_mut(), |get| get(info));
+            let mut connection = null_mut();
+            if database.is_null() {
+                return Ok(false);
+            }
+            host::check(ffi::duckdb_connect(*database, &mut connection), "connect")?;
+            register(&host::Owned::new(connection, ffi::duckdb_disconnect))?;
+            Ok(true)
+        });
+        loaded.unwrap_or(false)
+    }
+}
+
+fn register(connection: &host::Connection) -> Result<()> {
+    paths::register(connection)?;
+    scalar::register::<list::PathList>(connection)?;
+    scalar::register::<load::Load>(connection)?;
+    load::define_macros(connection);
+    Ok(())
+}

@@ -1,0 +1,27 @@
+//! What the SQLite, DuckDB and Python adapters share: options by name, rows in flat arrays,
+//! loading from a host's table, and the boundary that no panic or interrupt gets past unseen.
+
+mod boundary;
+mod load;
+mod names;
+mod options;
+mod roles;
+mod scan;
+
+pub use boundary::{guard, interruptible, watching};
+pub use load::{LOAD_OPTIONS, LoadOptions, Table, TableLoad};
+pub use names::{Names, ShortName};
+pub use options::{Call, QUERY_OPTIONS, Stores, is_repeatable, text_of};
+pub use scan::{Column, Rows, Scan};
+
+use cairn::{Error, ErrorKind};
+
+/// An error for a wrong argument, option or row.
+pub fn invalid(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Invalid, message)
+}
+
+/// `error`, said to have happened at `place`.
+pub fn at(place: impl std::fmt::Display, error: Error) -> Error {
+    Error::new(error.kind(), format!("{place}: {error}"))
+}

@@ -1,0 +1,136 @@
+//! From a host's arguments to a query. Options are parsed by the library, as the command's are.
+
+use std::borrow::Cow;
+
+use cairn::{Canceller, Database, Query, Result, Value};
+
+use crate::{Scan, at, invalid};
+
+/// The options of `cairn_paths`, in the order in which SQLite takes them by position.
+pub const QUERY_OPTIONS: &[&str] = &[
+    "mode",
+    "selector",
+    "min_length",
+    "max_length",
+    "avoid",
+    "where_edge",
+    "where_node",
+    "weight",
+    "undirected",
+    "prefix",
+    "limit",
+    "timeout",
+    "memory",
+    "shard",
+    "strategy",
+    "threads",
+    "endpoints",
+];
+
+/// Whether the option may have several values.
+pub fn is_repeatable(option: &str) -> bool {
+    matches!(option, "avoid" | "prefix")
+}
+
+/// A value as the text of an option, or nothing for NULL.
+pub fn text_of(value: Value<'_>) -> Option<Cow<'_, str>> {
+    match value {
+        Value::Text(text) => Some(text.into()),
+        Value::Integer(number) => Some(number.to_string().into()),
+        Value::Float(number) => Some(number.to_string().into()),
+        Value::Boolean(truth) => Some(truth.to_string().into()),
+        _ => None,
+    }
+}
+
+/// A value as the name of a node or label, or nothing for NULL. A float is refused, because its
+/// spelling is not fixed: `1.0` and `1` would be one node in one host and two in the next.
+pub(crate) fn name_of(value: Value<'_>) -> Result<Option<Cow<'_, str>>> {
+    match value {
+        Value::Float(_) | Value::Boolean(_) => Err(invalid(format!(
+            "a name must be text or an integer, not {value:?}"
+        ))),
+        _ => Ok(text_of(value)),
+    }
+}
+
+pub(crate) fn flag(option: &str, text: &str) -> Result<bool> {
+    match text.to_ascii_lowercase().as_str() {
+        "true" | "1" => Ok(true),
+        "false" | "0" => Ok(false),
+        _ => Err(invalid(format!(
+            "{option} must be true or false, not {text:?}"
+        ))),
+    }
+}
+
+/// One call of a path function in SQL.
+pub struct Call {
+    store: String,
+    query: Query,
+    has_null_end: bool,
+    only_ends: bool,
+}
+
+impl Call {
+    /// A call with the store, expression, start and end, where an empty name is any node.
+    pub fn new([store, expression, start, end]: [Value<'_>; 4]) -> Result<Self> {
+        let (Value::Text(store), Value::Text(expression)) = (store, expression) else {
+            return Err(invalid("the store and the expression must be text"));
+        };
+        let mut query = Query::new(expression)?.skip_unknown_ends(true);
+        let mut has_null_end = false;
+        for (place, option, value) in [("start", "from", start), ("end", "to", end)] {
+            match name_of(value).map_err(|error| at(place, error))? {
+                None => has_null_end = true,
+                Some(name) if name.is_empty() => {}
+                Some(name) => query = query.option(option, &name)?,
+            }
+        }
+        Ok(Self {
+            store: store.to_owned(),
+            query,
+            has_null_end,
+            only_ends: false,
+        })
+    }
+
+    /// The call with one more option. NULL leaves the default.
+    pub fn option(mut self, option: &str, value: Value<'_>) -> Result<Self> {
+        if let Some(text) = text_of(value) {
+            self.query = self.query.option(option, &text)?;
+            self.only_ends |= option == "endpoints" && flag(option, &text)?;
+        }
+        Ok(self)
+    }
+
+    /// The call, stopped by `canceller`.
+    pub fn canceller(mut self, canceller: Canceller) -> Self {
+        self.query = self.query.canceller(canceller);
+        self
+    }
+
+    /// Starts the search. There is none where an end is NULL.
+    pub fn start(&self, stores: &mut Stores) -> Result<Option<Scan>> {
+        let database = stores.open(&self.store)?;
+        if self.has_null_end {
+            return Ok(None);
+        }
+        let operator = database.operator(&self.query)?;
+        Ok(Some(Scan::new(Box::new(operator), self.only_ends)))
+    }
+}
+
+/// The store last opened. A join opens it once, and so reads one snapshot for all its rows.
+#[derive(Default)]
+pub struct Stores(Option<(String, Database)>);
+
+impl Stores {
+    fn open(&mut self, path: &str) -> Result<&Database> {
+        let last = match self.0.take().filter(|(last, _)| last == path) {
+            Some(last) => last,
+            None => (path.to_owned(), Database::open(path)?),
+        };
+        Ok(&self.0.insert(last).1)
+    }
+}

@@ -1,0 +1,84 @@
+"""Wraps the native module's buffers in Arrow arrays. Only this module needs pyarrow."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from cairn import _native
+
+try:
+    import pyarrow as pa
+except ImportError as error:
+    raise ImportError("Arrow needs pyarrow: pip install 'cairn-rpq[arrow]'") from error
+
+_NAMES = pa.list_(pa.string())
+_ENDS = pa.schema([("start_node", pa.string()), ("end_node", pa.string())])
+_PATHS = pa.schema(
+    [
+        *_ENDS,
+        ("length", pa.int64()),
+        ("nodes", _NAMES),
+        ("edges", pa.list_(pa.int64())),
+        ("labels", _NAMES),
+        ("forward", pa.list_(pa.bool_())),
+        ("cost", pa.float64()),
+    ]
+)
+
+
+def schema(only_ends: bool) -> pa.Schema:
+    """The columns of pairs of ends, or of paths."""
+    return _ENDS if only_ends else _PATHS
+
+
+def from_buffers(rows: int, native: list[_native.Buffer], only_ends: bool) -> pa.RecordBatch:
+    """A batch over the buffers, which are in the order that `Columns::into_buffers` gives."""
+    buffers = (pa.foreign_buffer(buffer.address, buffer.size, buffer) for buffer in native)
+
+    def values(kind: pa.DataType, count: int) -> pa.Array:
+        return pa.Array.from_buffers(kind, count, [None, next(buffers)])
+
+    def strings() -> pa.Array:
+        offsets, text = next(buffers), next(buffers)
+        return pa.Array.from_buffers(pa.string(), offsets.size // 4 - 1, [None, offsets, text])
+
+    def lists(offsets: pa.Buffer, items: pa.Array) -> pa.Array:
+        return pa.Array.from_buffers(pa.list_(items.type), rows, [None, offsets], children=[items])
+
+    ends = [strings(), strings()]
+    if only_ends:
+        return pa.RecordBatch.from_arrays(ends, schema=_ENDS)
+    lengths = values(pa.int64(), rows)
+    nodes = lists(next(buffers), strings())
+    steps, step_count = next(buffers), len(nodes.values) - rows
+    edges = lists(steps, values(pa.int64(), step_count))
+    labels = lists(steps, strings())
+    forward = lists(steps, values(pa.bool_(), step_count))
+    costs = values(pa.float64(), rows) if native[-1].size else pa.nulls(rows, pa.float64())
+    columns = [*ends, lengths, nodes, edges, labels, forward, costs]
+    return pa.RecordBatch.from_arrays(columns, schema=_PATHS)
+
+
+def from_rows(rows: Sequence[Any], only_ends: bool) -> pa.RecordBatch:
+    """A batch of rows that are already Python objects."""
+    if only_ends:
+        return pa.record_batch([list(column) for column in zip(*rows, strict=True)], schema=_ENDS)
+    columns = [[getattr(row, name) for row in rows] for name in _PATHS.names]
+    return pa.record_batch(columns, schema=_PATHS)
+
+
+def reader(batches: Iterator[pa.RecordBatch], only_ends: bool) -> pa.RecordBatchReader:
+    """The batches with their schema."""
+    return pa.RecordBatchReader.from_batches(schema(only_ends), batches)
+
+
+def read(table: object, most: int) -> tuple[list[str], Iterator[tuple[object, ...]]]:
+    """The column names and rows of anything with an Arrow stream, converted `most` at a time."""
+    stream = pa.RecordBatchReader.from_stream(table)
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for batch in stream:
+            for first in range(0, len(batch), most):
+                columns = batch.slice(first, most).columns
+                yield from zip(*(column.to_pylist() for column in columns), strict=True)
+
+    return stream.schema.names, rows()

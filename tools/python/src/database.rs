@@ -1,0 +1,115 @@
+//! An open store, and the searches and cursors that start from it.
+
+use std::path::PathBuf;
+
+use cairn::{Answer, Cursor, parse_duration, parse_size};
+use cairn_host::{invalid, watching};
+use pyo3::prelude::*;
+
+use crate::host::{Options, is_interrupted, json, query, released};
+use crate::search::{Search, Source};
+
+#[pyclass(frozen, module = "cairn._native")]
+pub struct Database(cairn::Database);
+
+#[pymethods]
+impl Database {
+    #[new]
+    fn open(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        released(py, || cairn::Database::open(path).map(Self))
+    }
+
+    fn info(&self, py: Python<'_>) -> PyResult<String> {
+        released(py, || json(&self.0.info()?))
+    }
+
+    fn fingerprint(&self) -> u64 {
+        self.0.graph().fingerprint()
+    }
+
+    fn search(&self, py: Python<'_>, expression: &str, options: Options) -> PyResult<Search> {
+        released(py, || {
+            let operator = self.0.operator(&query(expression, &options)?)?;
+            let only_ends = options
+                .iter()
+                .any(|(name, text)| name == "endpoints" && text == "true");
+            Ok(Search::new(Source::Plain(Box::new(operator)), only_ends))
+        })
+    }
+
+    /// In decimal digits, or nothing for an infinite answer.
+    fn count(
+        &self,
+        py: Python<'_>,
+        expression: &str,
+        options: Options,
+    ) -> PyResult<Option<String>> {
+        released(py, || {
+            let count = self.0.count(&query(expression, &options)?)?;
+            Ok((!count.is_infinite()).then(|| count.to_string()))
+        })
+    }
+
+    fn create_cursor(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        directory: Option<PathBuf>,
+        expression: &str,
+        options: Options,
+    ) -> PyResult<Search> {
+        released(py, || {
+            let query = query(expression, &options)?;
+            let cursor = Cursor::create(&self.0, name, &query, directory.as_deref())?;
+            Ok(Search::new(Source::Kept(Box::new(cursor)), false))
+        })
+    }
+
+    fn resume(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        directory: Option<PathBuf>,
+        options: Options,
+    ) -> PyResult<Search> {
+        released(py, || {
+            let mut cursor = Cursor::open(self.0.path(), name, directory.as_deref())?;
+            let only_ends = match cursor.answer() {
+                Answer::Count => return Err(invalid("this cursor counts; use `cairn resume`")),
+                answer => answer == Answer::Endpoints,
+            };
+            let operator = cursor.operator();
+            operator.set_canceller(watching(is_interrupted));
+            for (option, text) in &options {
+                match option.as_str() {
+                    "limit" => {
+                        let wrong =
+                            |_| invalid(format!("limit must be a whole number, not {text}"));
+                        operator.set_limit(Some(text.parse().map_err(wrong)?));
+                    }
+                    "timeout" => operator.set_timeout(Some(parse_duration(text)?)),
+                    "memory" => operator.set_memory(parse_size(text)?),
+                    _ => return Err(invalid(format!("a cursor keeps its {option}"))),
+                }
+            }
+            Ok(Search::new(Source::Kept(Box::new(cursor)), only_ends))
+        })
+    }
+
+    fn cursors(&self, py: Python<'_>, directory: Option<PathBuf>) -> PyResult<String> {
+        released(py, || {
+            json(&Cursor::list(self.0.path(), directory.as_deref())?)
+        })
+    }
+
+    fn drop_cursor(&self, py: Python<'_>, name: &str, directory: Option<PathBuf>) -> PyResult<()> {
+        released(py, || {
+            Cursor::remove(self.0.path(), name, directory.as_deref())
+        })
+    }
+}
+
+#[pyfunction]
+pub fn explain(py: Python<'_>, expression: &str, options: Options) -> PyResult<String> {
+    released(py, || json(&query(expression, &options)?.explain()?))
+}

@@ -1,0 +1,205 @@
+//! A running search, which gives its rows as tuples or as Arrow buffers.
+//!
+//! No row is skipped: an error that follows rows waits its turn, and a search whose rows have been
+//! lost to Ctrl-C can neither go on nor be saved.
+
+use std::borrow::Cow;
+use std::time::{Duration, Instant};
+
+use cairn::{Canceller, Cursor, Error, ErrorKind, Graph, Operator, Result, Step};
+use cairn_host::{Names, Rows, Scan, invalid};
+use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString};
+
+use crate::arrow::{Buffer, Columns};
+use crate::host::{exception, json, released};
+
+/// The most rows of one pull, so that they are still in the cache when they are copied.
+const PULL: usize = 1024;
+/// How long an Arrow batch that has some rows waits for more.
+const BATCH_PATIENCE: Duration = Duration::from_millis(100);
+
+pub enum Source {
+    Plain(Box<Operator>),
+    Kept(Box<Cursor>),
+}
+
+impl AsMut<Operator> for Source {
+    fn as_mut(&mut self) -> &mut Operator {
+        match self {
+            Self::Plain(operator) => operator,
+            Self::Kept(cursor) => cursor.operator(),
+        }
+    }
+}
+
+struct State {
+    scan: Scan<Source>,
+    names: [Names; 2],
+    postponed: Option<Error>,
+    /// Whether rows have left the operator and not reached Python.
+    owes_rows: bool,
+}
+
+impl State {
+    fn operator(&mut self) -> &mut Operator {
+        self.scan.operator.as_mut()
+    }
+
+    fn check_no_row_is_lost(&self) -> Result<()> {
+        if self.owes_rows {
+            let message = "an interrupted call has lost rows; start again, or from the last save";
+            return Err(Error::new(ErrorKind::Cancelled, message));
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, most: usize) -> Result<()> {
+        self.check_no_row_is_lost()?;
+        self.postponed.take().map_or(Ok(()), Err)?;
+        self.owes_rows = !self.scan.advance(most.min(PULL))?.is_empty();
+        Ok(())
+    }
+
+    fn batch(&mut self, most: usize) -> Result<Columns> {
+        self.advance(most)?;
+        let (mut columns, began) = (Columns::new(), Instant::now());
+        loop {
+            columns.append(self.scan.rows(), &mut self.names)?;
+            let room = most - columns.len();
+            if room == 0
+                || columns.is_large()
+                || self.scan.is_done()
+                || began.elapsed() > BATCH_PATIENCE
+            {
+                return Ok(columns);
+            }
+            if let Err(error) = self.scan.pull(room.min(PULL)) {
+                self.postponed = Some(error);
+                return Ok(columns);
+            }
+        }
+    }
+}
+
+#[pyclass(frozen, module = "cairn._native")]
+pub struct Search {
+    /// Nothing once closed.
+    state: Mutex<Option<State>>,
+    canceller: Canceller,
+    #[pyo3(get)]
+    only_ends: bool,
+    #[pyo3(get)]
+    warnings: Vec<String>,
+}
+
+impl Search {
+    pub fn new(mut source: Source, only_ends: bool) -> Self {
+        let operator = source.as_mut();
+        Self {
+            canceller: operator.canceller(),
+            only_ends,
+            warnings: operator.warnings().to_vec(),
+            state: Mutex::new(Some(State {
+                names: Names::of(operator.graph()),
+                scan: Scan::new(source, only_ends),
+                postponed: None,
+                owes_rows: false,
+            })),
+        }
+    }
+
+    /// Never waits: the thread that has the lock may need the GIL to let it go.
+    fn lock(&self) -> PyResult<MutexGuard<'_, Option<State>>> {
+        let busy = || exception(invalid("another thread is reading these paths"));
+        self.state.try_lock().ok_or_else(busy)
+    }
+
+    fn state(&self) -> PyResult<MappedMutexGuard<'_, State>> {
+        MutexGuard::try_map(self.lock()?, Option::as_mut)
+            .map_err(|_| exception(invalid("these paths are closed")))
+    }
+}
+
+#[pymethods]
+impl Search {
+    /// Adds between 1 and `most` rows to `sink`, or none at the end, and says how many. They are
+    /// not returned because Ctrl-C can strike between a return and the use of its value.
+    fn rows_into(&self, sink: &Bound<'_, PyAny>, most: usize) -> PyResult<usize> {
+        let (py, state) = (sink.py(), &mut *self.state()?);
+        released(py, || state.advance(most))?;
+        let graph = state.operator().graph().clone();
+        let rows = state.scan.rows();
+        let tuples = (0..rows.len()).map(|row| tuple(py, &*graph, rows, row));
+        sink.call_method1("extend", (tuples.collect::<PyResult<Vec<_>>>()?,))?;
+        state.owes_rows = false;
+        Ok(rows.len())
+    }
+
+    /// The number of rows, which is 0 only at the end, and the buffers that [`Columns`] lists.
+    fn batch(&self, py: Python<'_>, most: usize) -> PyResult<(usize, Vec<Buffer>)> {
+        let state = &mut *self.state()?;
+        let columns = released(py, || state.batch(most))?;
+        state.owes_rows = false;
+        Ok((columns.len(), columns.into_buffers()))
+    }
+
+    fn stats(&self) -> PyResult<String> {
+        json(&self.state()?.operator().stats()).map_err(exception)
+    }
+
+    fn is_exhausted(&self) -> PyResult<bool> {
+        Ok(self.state()?.operator().is_exhausted())
+    }
+
+    fn cancel(&self) {
+        self.canceller.cancel();
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<()> {
+        let state = &mut *self.state()?;
+        state.check_no_row_is_lost().map_err(exception)?;
+        released(py, || match &mut state.scan.operator {
+            Source::Kept(cursor) => cursor.save(),
+            Source::Plain(_) => Err(invalid("only a cursor can be saved")),
+        })
+    }
+
+    fn close(&self, py: Python<'_>) -> PyResult<()> {
+        let state = self.lock()?.take();
+        released(py, || {
+            drop(state);
+            Ok(())
+        })
+    }
+}
+
+/// The fields of a `cairn.Path`, or a pair of ends.
+fn tuple<'py>(
+    py: Python<'py>,
+    graph: &dyn Graph,
+    rows: &Rows,
+    row: usize,
+) -> PyResult<Bound<'py, PyAny>> {
+    let text = |name: Result<Cow<'_, str>>| Ok(PyString::new(py, &name.map_err(exception)?));
+    let node = |id| text(graph.node_name(id));
+    if rows.only_ends {
+        return (node(rows.starts[row])?, node(rows.ends[row])?).into_bound_py_any(py);
+    }
+    let steps = || rows.steps_of(row).iter();
+    let labels = steps().map(|step| text(graph.label_name(step.label())));
+    let cost = rows.costs.get(row).map(|cost| match cost.to_i64() {
+        Some(whole) => whole.into_bound_py_any(py),
+        None => cost.to_f64().into_bound_py_any(py),
+    });
+    let fields = (
+        rows.nodes_of(row).map(node).collect::<PyResult<Vec<_>>>()?,
+        PyList::new(py, steps().map(Step::edge))?,
+        labels.collect::<PyResult<Vec<_>>>()?,
+        PyList::new(py, steps().map(Step::is_forward))?,
+        cost.transpose()?,
+    );
+    fields.into_bound_py_any(py)
+}
