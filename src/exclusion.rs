@@ -37,8 +37,17 @@ impl Exclusion {
         }
     }
 
+    /// An empty set of the same kind.
+    pub(crate) fn emptied(&self) -> Self {
+        Self {
+            mode: self.mode,
+            dense: vec![0; self.dense.len()],
+            sparse: RoaringTreemap::new(),
+        }
+    }
+
     /// The id of what `step` uses up.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn resource(&self, step: Step) -> u64 {
         if self.mode == Mode::Trail {
             step.edge()
@@ -47,7 +56,7 @@ impl Exclusion {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn contains(&self, resource: u64) -> bool {
         match self.dense.get((resource / 64) as usize) {
             Some(word) => word >> (resource % 64) & 1 != 0,
@@ -59,24 +68,32 @@ impl Exclusion {
         self.mode != Mode::Trail && self.contains(node.into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn blocks(&self, step: Step) -> bool {
         self.contains(self.resource(step))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, resource: u64, used: bool) {
         match self.dense.get_mut((resource / 64) as usize) {
             Some(word) if used => *word |= 1 << (resource % 64),
             Some(word) => *word &= !(1 << (resource % 64)),
             None if self.mode == Mode::Walk => {}
-            None if used => _ = self.sparse.insert(resource),
-            None => _ = self.sparse.remove(resource),
+            None => self.set_sparse(resource, used),
         }
     }
 
+    #[cold]
+    fn set_sparse(&mut self, resource: u64, used: bool) {
+        _ = if used {
+            self.sparse.insert(resource)
+        } else {
+            self.sparse.remove(resource)
+        };
+    }
+
     /// Marks or frees what `step` uses.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_step(&mut self, step: Step, used: bool) {
         self.set(self.resource(step), used);
     }

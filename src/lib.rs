@@ -39,6 +39,8 @@ mod operator;
 mod options;
 mod oracle;
 mod path;
+#[cfg(feature = "petgraph")]
+mod petgraph;
 mod plan;
 mod product;
 mod query;
@@ -46,8 +48,6 @@ mod queue;
 mod search;
 mod state;
 mod stats;
-#[cfg(feature = "petgraph")]
-mod petgraph;
 mod step;
 #[cfg(feature = "store")]
 mod store;
@@ -69,15 +69,15 @@ pub use meter::Canceller;
 pub use operator::{Operator, Progress};
 pub use options::{Answer, Mode, Selector, Strategy, parse_duration, parse_size};
 pub use path::{Path, Paths};
-pub use query::Query;
-pub use stats::Stats;
 #[cfg(feature = "petgraph")]
 pub use petgraph::Petgraph;
+pub use query::Query;
+pub use stats::Stats;
 pub use step::Step;
 #[cfg(feature = "store")]
 pub use store::{
-    BulkLoad, ChangeSummary, Changes, CheckReport, Cursor, CursorInfo, Database, Info, LoadSummary, Sizes,
-    StoreBuilder, Writer,
+    BulkLoad, ChangeSummary, Changes, CheckReport, Cursor, CursorInfo, Database, Info, LoadSummary,
+    Sizes, StoreBuilder, Writer,
 };
 
 #[cfg(all(doctest, feature = "petgraph"))]

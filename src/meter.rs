@@ -181,6 +181,15 @@ impl Meter {
         }
     }
 
+    /// Runs `routine` in the room that is left beside `held` bytes.
+    pub(crate) fn beside<T>(&mut self, held: usize, routine: impl FnOnce(&mut Self) -> T) -> T {
+        let room = self.room;
+        self.room = room.saturating_sub(held);
+        let outcome = routine(self);
+        self.room = room;
+        outcome
+    }
+
     /// Runs `routine`, which halts with [`Halt::Allowance`] after `allowance` units of work.
     pub(crate) fn within<T>(&mut self, allowance: u64, routine: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.allowance_end;

@@ -72,15 +72,6 @@ impl Scan {
         }
     }
 
-    fn sides(&self) -> impl Iterator<Item = (Direction, &Labels)> {
-        [
-            (Direction::Outgoing, &self.forward),
-            (Direction::Incoming, &self.backward),
-        ]
-        .into_iter()
-        .filter(|(_, labels)| !labels.is_empty())
-    }
-
     pub(crate) fn memory(&self) -> usize {
         let size = |(Labels::Only(labels) | Labels::AllBut(labels)): &Labels| 4 * labels.capacity();
         size(&self.forward) + size(&self.backward)
@@ -162,7 +153,11 @@ impl View {
         self.language.alphabet.class_of(step.label) * 2 + u32::from(!step.is_forward())
     }
 
+    #[inline]
     pub(crate) fn allows_node(&mut self, node: NodeId) -> Result<bool> {
+        if !self.restricted {
+            return Ok(true);
+        }
         let Restrictions {
             avoided,
             only_nodes,
@@ -204,34 +199,53 @@ impl View {
     }
 
     /// As [`steps`](Self::steps), for callers that cannot stop: returns the work done.
+    #[inline]
     pub(crate) fn read(&mut self, node: NodeId, scan: &Scan, out: &mut Vec<Step>) -> Result<usize> {
         out.clear();
         let mut scanned = 0;
-        for (direction, labels) in scan.sides() {
-            let (only, unwanted) = match labels {
-                Labels::Only(labels) => (Some(labels.as_slice()), &[][..]),
-                Labels::AllBut(labels) => (None, labels.as_slice()),
-            };
-            self.buffer.clear();
-            self.graph.edges(node, direction, only, &mut self.buffer)?;
-            scanned += self.buffer.len();
-            let forward = direction == Direction::Outgoing;
-            for &edge in &self.buffer {
-                if edge.neighbour >= self.node_count || edge.label >= self.label_count {
-                    return Err(out_of_range(edge));
-                }
-                let is_loop = edge.neighbour == node;
-                let seen = is_loop && !forward && scan.forward.contains(edge.label);
-                let skipped = seen || is_loop && self.restrictions.no_loops;
-                if !skipped && unwanted.binary_search(&edge.label).is_err() {
-                    out.push(Step::along(edge, forward || is_loop));
-                }
-            }
+        if !scan.forward.is_empty() {
+            scanned += self.read_side(node, Direction::Outgoing, scan, out)?;
+        }
+        if !scan.backward.is_empty() {
+            scanned += self.read_side(node, Direction::Incoming, scan, out)?;
         }
         if self.restricted {
             self.restrict(out)?;
         }
         Ok(scanned.max(1))
+    }
+
+    #[inline(always)]
+    fn read_side(
+        &mut self,
+        node: NodeId,
+        direction: Direction,
+        scan: &Scan,
+        out: &mut Vec<Step>,
+    ) -> Result<usize> {
+        let forward = direction == Direction::Outgoing;
+        let (only, unwanted) = match if forward {
+            &scan.forward
+        } else {
+            &scan.backward
+        } {
+            Labels::Only(labels) => (Some(labels.as_slice()), &[][..]),
+            Labels::AllBut(labels) => (None, labels.as_slice()),
+        };
+        self.buffer.clear();
+        self.graph.edges(node, direction, only, &mut self.buffer)?;
+        for &edge in &self.buffer {
+            if edge.neighbour >= self.node_count || edge.label >= self.label_count {
+                return Err(out_of_range(edge));
+            }
+            let is_loop = edge.neighbour == node;
+            let was_read = || !forward && scan.forward.contains(edge.label);
+            let is_hidden = is_loop && (self.restrictions.no_loops || was_read());
+            if !is_hidden && (unwanted.is_empty() || unwanted.binary_search(&edge.label).is_err()) {
+                out.push(Step::along(edge, forward || is_loop));
+            }
+        }
+        Ok(self.buffer.len())
     }
 
     fn restrict(&mut self, steps: &mut Vec<Step>) -> Result<()> {
@@ -249,9 +263,14 @@ impl View {
 
     /// Roughly the work of reading `scan` at `node`.
     pub(crate) fn degree(&self, node: NodeId, scan: &Scan) -> u64 {
-        scan.sides()
-            .map(|(direction, _)| self.graph.degree(node, direction))
-            .sum()
+        let sides = [
+            (Direction::Outgoing, &scan.forward),
+            (Direction::Incoming, &scan.backward),
+        ];
+        let read = sides.into_iter().filter(|(_, labels)| !labels.is_empty());
+        read.fold(0, |sum, (direction, _)| {
+            self.graph.degree(node, direction).saturating_add(sum)
+        })
     }
 
     /// Visits every edge that the language's labels and the restrictions allow, with its source.

@@ -28,8 +28,6 @@ const WRITE_SIZE: usize = 1 << 16;
 const WARM_UP: u64 = 1 << 18;
 /// No more threads are started than leave each this much memory.
 const MEMORY_FOR_A_THREAD: u64 = 64 << 20;
-/// Up to this limit, counting one by one is quick enough.
-const SMALL_LIMIT: u64 = 1 << 20;
 
 type Renderers = Box<dyn Fn() -> Box<dyn Render> + Send + Sync>;
 
@@ -89,7 +87,7 @@ impl Operator {
     /// Binds `query` to `graph`. Unknown nodes and columns, and options that clash, fail here.
     pub fn new(graph: Arc<dyn Graph>, query: &Query) -> Result<Self> {
         Self::with_team(graph, query.clone(), |job, resources| {
-            Team::new(job, 1, may_tally(job, query), 0, resources)
+            Team::new(job, 1, tally_work(job, query), 0, resources)
         })
     }
 
@@ -257,7 +255,7 @@ impl Operator {
             self.team = Team::new(
                 &self.job,
                 lanes as usize,
-                may_tally(&self.job, &self.query),
+                tally_work(&self.job, &self.query),
                 given,
                 &resources,
             )?;
@@ -365,11 +363,12 @@ impl Operator {
     }
 }
 
-/// Whether paths may be counted in bulk, which looks at all of them however small the limit is.
-fn may_tally(job: &Job, query: &Query) -> bool {
+/// The work that counting paths in bulk may take. Under a limit, listing them may be quicker.
+fn tally_work(job: &Job, query: &Query) -> u64 {
     let may_not_end = job.mode == Mode::Walk && job.longest.is_none();
-    let is_quick = job.keep == Keep::All
-        && !may_not_end
-        && query.limit.is_some_and(|limit| limit <= SMALL_LIMIT);
-    query.answer != Answer::Paths && !is_quick
+    match (query.answer, query.limit) {
+        (Answer::Paths, _) => 0,
+        (_, Some(limit)) if job.keep == Keep::All && !may_not_end => limit / 16 + 1,
+        _ => u64::MAX,
+    }
 }

@@ -43,12 +43,12 @@ impl Team {
     pub(super) fn new(
         job: &Job,
         lanes: usize,
-        may_tally: bool,
+        tally_work: u64,
         to_skip: u64,
         resources: &Resources,
     ) -> Result<Self> {
         let (resources, ahead) = divide(resources, lanes);
-        let lane = |index| new_lane(job, (index, lanes as u32), may_tally, resources.clone());
+        let lane = |index| new_lane(job, (index, lanes as u32), tally_work, resources.clone());
         let members = (0..lanes as u32).map(|index| lane(index).map(Member::new));
         Ok(Self {
             members: members.collect::<Result<_>>()?,
@@ -216,7 +216,7 @@ impl Team {
         if !(1..=MOST_LANES).contains(&lanes) {
             return Err(Error::damaged_state());
         }
-        let mut team = Self::new(job, lanes, false, to_skip, resources)?;
+        let mut team = Self::new(job, lanes, 0, to_skip, resources)?;
         team.members
             .iter_mut()
             .try_for_each(|member| member.restore(input, &job.reader.view))?;

@@ -11,10 +11,12 @@ use foldhash::HashMap;
 
 use super::Question;
 use crate::meter::{Halt, Meter};
-use crate::product::{Metric, Product, SetId, Table, map_memory, vec_memory};
+use crate::product::{Distance, Metric, Product, SetId, Table, map_memory, vec_memory};
 use crate::{Mode, NodeId, Step};
 
 const NONE: u32 = u32::MAX;
+/// Marks the move of a candidate that has been queued again with a sharper estimate.
+const SHARPENED: u32 = 1 << 31;
 
 /// A [`Question`], with what the enumerator already knows about its prefix.
 pub(crate) struct Request<'a, M> {
@@ -92,10 +94,11 @@ impl<M: Metric> Conflicts<M> {
         }
     }
 
+    /// `sharper` may give distances by walks that avoid the prefix.
     pub(crate) fn shortest(
         &mut self,
         product: &mut Product<M>,
-        request: &Request<'_, M>,
+        (request, sharper): (&Request<'_, M>, Option<&Distance<M>>),
         witness: &mut Vec<Step>,
         meter: &mut Meter,
     ) -> Result<Verdict<M>, Halt> {
@@ -103,7 +106,9 @@ impl<M: Metric> Conflicts<M> {
         self.reached = M::ZERO;
         let (began, mut give_up) = (meter.work(), u64::MAX);
         loop {
-            let Some(end) = self.search(product, request, (began, &mut give_up), meter)? else {
+            let Some(end) =
+                self.search(product, (request, sharper), (began, &mut give_up), meter)?
+            else {
                 return Ok(Verdict::AtLeast(self.reached));
             };
             witness.clear();
@@ -146,7 +151,7 @@ impl<M: Metric> Conflicts<M> {
     fn search(
         &mut self,
         product: &mut Product<M>,
-        request: &Request<'_, M>,
+        (request, sharper): (&Request<'_, M>, Option<&Distance<M>>),
         (began, give_up): (u64, &mut u64),
         meter: &mut Meter,
     ) -> Result<Option<usize>, Halt> {
@@ -163,10 +168,25 @@ impl<M: Metric> Conflicts<M> {
                     return Ok(None);
                 }
             }
-            self.offer(product, request, parent, index as usize + 1, meter);
-            let next = product.moves[index as usize];
+            if index & SHARPENED == 0 {
+                self.offer(product, request, parent, index as usize + 1, meter);
+            }
+            let next = product.moves[(index & !SHARPENED) as usize];
             let from = &self.labels[parent as usize];
             let (measure, length) = (from.measure.plus(M::step(next.price)), from.length + 1);
+            let sharpened = sharper.map(|to| measure.plus(to.bound(next.step.node, next.set)));
+            if let Some(estimate) = sharpened.filter(|&sharpened| sharpened > estimate) {
+                if estimate <= request.ceiling {
+                    let longest_first = Reverse(from.length);
+                    self.candidates.push(Reverse((
+                        estimate,
+                        longest_first,
+                        parent,
+                        index | SHARPENED,
+                    )));
+                }
+                continue;
+            }
             let label = Label {
                 step: next.step,
                 state: next.set,

@@ -3,6 +3,7 @@
 mod conflict;
 pub(crate) mod guided;
 mod panel;
+mod precedents;
 
 use roaring::RoaringBitmap;
 

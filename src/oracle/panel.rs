@@ -3,11 +3,13 @@
 //! So an answer costs a constant times what the quickest of them needs, and between two attempts
 //! the search can yield, be saved, or improve its distances.
 
-use super::Oracle;
 use super::conflict::{Conflicts, Request, Verdict};
+use super::precedents::{Advice, Precedents};
+use super::{Oracle, Question};
+use crate::exclusion::Exclusion;
 use crate::meter::{Halt, Meter};
 use crate::plan::Plan;
-use crate::product::{Metric, Product};
+use crate::product::{Distance, Metric, Product};
 use crate::{Step, oracle::Goals};
 
 const FIRST_ALLOWANCE: u64 = 1 << 10;
@@ -17,6 +19,9 @@ const OTHERS_SHARE: u64 = 4;
 pub(crate) struct Panel<M> {
     conflicts: Option<Conflicts<M>>,
     guaranteed: Option<Box<dyn Oracle>>,
+    precedents: Precedents<M>,
+    /// Empty, but while a precedent is being made.
+    blockers: Option<Exclusion>,
     /// How often the present question has been left open.
     pub(crate) attempts: u32,
     pub(crate) answers: u64,
@@ -37,6 +42,8 @@ impl<M: Metric> Panel<M> {
         Self {
             conflicts,
             guaranteed: plan.guaranteed,
+            precedents: Precedents::default(),
+            blockers: None,
             attempts: 0,
             answers: 0,
             strategy: plan.name,
@@ -51,13 +58,62 @@ impl<M: Metric> Panel<M> {
         request: &Request<'_, M>,
         meter: &mut Meter,
     ) -> Result<Verdict<M>, Halt> {
-        let outcome = self.attempt(product, request, meter);
+        let outcome = self
+            .look_up(product, request, meter)
+            .transpose()
+            .unwrap_or_else(|| {
+                let began = meter.work();
+                let outcome = self.attempt(product, request, meter);
+                outcome.inspect(|_| self.precedents.earn(request, meter.work() - began))
+            });
         match outcome {
             Ok(_) => (self.attempts, self.answers) = (0, self.answers + 1),
             Err(Halt::Allowance) => self.attempts = self.attempts.saturating_add(1),
             Err(_) => {}
         }
         outcome
+    }
+
+    /// Answers from a precedent, which it may first make.
+    fn look_up(
+        &mut self,
+        product: &mut Product<M>,
+        request: &Request<'_, M>,
+        meter: &mut Meter,
+    ) -> Result<Option<Verdict<M>>, Halt> {
+        while self.conflicts.is_some() {
+            let (blockers, allowance) = match self.precedents.advise(request, &mut self.witness) {
+                Advice::Answer(verdict) => return Ok(Some(verdict)),
+                Advice::Relax(blockers, allowance) => (blockers, allowance),
+                Advice::None => break,
+            };
+            let mut used = self
+                .blockers
+                .take()
+                .unwrap_or_else(|| request.question.used.emptied());
+            blockers.iter().for_each(|&blocker| used.set(blocker, true));
+            let relaxed = Request {
+                question: Question {
+                    used: &used,
+                    ..request.question
+                },
+                ..*request
+            };
+            let began = meter.work();
+            let outcome = self.learn(product, &relaxed, allowance, meter);
+            blockers
+                .iter()
+                .for_each(|&blocker| used.set(blocker, false));
+            self.blockers = Some(used);
+            let verdict = match outcome {
+                Err(Halt::Error(error)) => return Err(error.into()),
+                outcome => outcome.ok(),
+            };
+            let answer = verdict.map(|verdict| (verdict, &self.witness[..]));
+            self.precedents
+                .record(request, blockers, meter.work() - began, answer);
+        }
+        Ok(None)
     }
 
     fn attempt(
@@ -68,101 +124,93 @@ impl<M: Metric> Panel<M> {
     ) -> Result<Verdict<M>, Halt> {
         let mut allowance = allowance(self.attempts);
         let mut halt = Halt::Memory("the search for a completion");
-        if let Some(conflicts) = &mut self.conflicts {
-            let witness = &mut self.witness;
-            match meter.within(allowance, |m| {
-                conflicts.shortest(product, request, witness, m)
-            }) {
-                Err(Halt::Error(error)) => return Err(error.into()),
-                Err(_) if conflicts.reached > request.enough => {
-                    return Ok(Verdict::AtLeast(conflicts.reached));
-                }
+        if self.conflicts.is_some() {
+            match self.learn(product, request, allowance, meter) {
                 Err(Halt::Allowance) => halt = Halt::Allowance,
-                Err(_) => conflicts.release(),
-                verdict => return verdict,
+                Err(Halt::Memory(_)) => self.release(),
+                outcome => return outcome,
             }
             allowance /= OTHERS_SHARE;
         }
-        let room = meter.room;
-        meter.room = room.saturating_sub(self.memory() + product.cache_memory());
-        let outcome = self.second_opinion(product, request, allowance, meter);
-        meter.room = room;
-        match (outcome, halt) {
-            (Err(Halt::Memory(_)), Halt::Allowance) => Err(Halt::Allowance),
-            (outcome, halt) => outcome?.ok_or(halt),
+        let held = self.memory() + product.cache_memory();
+        let Some(oracle) = &mut self.guaranteed else {
+            return Err(halt);
+        };
+        let (view, question) = (&mut product.reader.view, &request.question);
+        match meter.beside(held, |meter| {
+            meter.within(allowance, |m| oracle.shortest(view, question, m))
+        }) {
+            Ok(Some(steps)) => {
+                self.witness = steps;
+                Ok(Verdict::Shortest(
+                    request.measure.plus(M::hops(self.witness.len() as u32)),
+                ))
+            }
+            Ok(None) => Ok(Verdict::AtLeast(M::NEVER)),
+            Err(Halt::Memory(_)) if matches!(halt, Halt::Allowance) => Err(halt),
+            Err(halt) => Err(halt),
         }
     }
 
-    fn second_opinion(
+    /// One attempt of the product search or conflict learning.
+    fn learn(
         &mut self,
         product: &mut Product<M>,
         request: &Request<'_, M>,
         allowance: u64,
         meter: &mut Meter,
-    ) -> Result<Option<Verdict<M>>, Halt> {
-        if self.conflicts.is_some() && *request.question.goals != Goals::Any {
-            match bound_from_goals(product, request, allowance, meter) {
-                Ok(bound) if bound > request.ceiling => {
-                    return Ok(Some(Verdict::AtLeast(M::NEVER)));
-                }
-                Ok(bound) if bound > request.enough => return Ok(Some(Verdict::AtLeast(bound))),
-                Ok(_) | Err(Halt::Memory(_)) => {}
-                Err(halt) => return Err(halt),
+    ) -> Result<Verdict<M>, Halt> {
+        // Where the prefix has walled the goals in, or cut their short ways, the other end shows
+        // it at once, while a search from the prefix would cover all the rest of the graph.
+        let mut sharper = None;
+        if allowance > FIRST_ALLOWANCE && *request.question.goals != Goals::Any {
+            let (used, distance) = (
+                request.question.used,
+                sharper.insert(product.new_distance()),
+            );
+            let grown = meter.beside(
+                self.memory() + product.cache_memory() + meter.room / 2,
+                |meter| {
+                    distance.grow(
+                        &mut product.reader,
+                        Some(used),
+                        (allowance, allowance),
+                        meter,
+                    )
+                },
+            );
+            if let Err(Halt::Error(error)) = grown {
+                return Err(error.into());
             }
         }
-        let Some(oracle) = &mut self.guaranteed else {
-            return Ok(None);
-        };
-        let (view, question) = (&mut product.reader.view, &request.question);
-        Ok(Some(
-            match meter.within(allowance, |m| oracle.shortest(view, question, m))? {
-                Some(steps) => {
-                    self.witness = steps;
-                    Verdict::Shortest(request.measure.plus(M::hops(self.witness.len() as u32)))
-                }
-                None => Verdict::AtLeast(M::NEVER),
-            },
-        ))
+        let (conflicts, witness) = (
+            self.conflicts.as_mut().ok_or(Halt::Allowance)?,
+            &mut self.witness,
+        );
+        let outcome = meter.beside(sharper.as_ref().map_or(0, Distance::memory), |meter| {
+            meter.within(allowance, |m| {
+                conflicts.shortest(product, (request, sharper.as_ref()), witness, m)
+            })
+        });
+        match outcome {
+            Err(Halt::Allowance | Halt::Memory(_)) if conflicts.reached > request.enough => {
+                Ok(Verdict::AtLeast(conflicts.reached))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Drops what holds only for the present goals and sets of states.
+    pub(crate) fn forget(&mut self) {
+        self.precedents = Precedents::default();
     }
 
     pub(crate) fn release(&mut self) {
+        self.forget();
         self.conflicts.iter_mut().for_each(Conflicts::release);
     }
 
     pub(crate) fn memory(&self) -> usize {
-        self.conflicts.as_ref().map_or(0, Conflicts::memory)
+        self.conflicts.as_ref().map_or(0, Conflicts::memory) + self.precedents.memory()
     }
-}
-
-/// A lower bound from the other end. Where the prefix has walled the goals in, this finds so at
-/// once, while a search from the prefix would have to cover all the rest of the graph.
-fn bound_from_goals<M: Metric>(
-    product: &mut Product<M>,
-    request: &Request<'_, M>,
-    allowance: u64,
-    meter: &mut Meter,
-) -> Result<M, Halt> {
-    let question = &request.question;
-    let mut distance = product.new_distance();
-    distance.grow(
-        &mut product.reader,
-        Some(question.used),
-        (allowance, allowance),
-        meter,
-    )?;
-    let list = product.list(question.node(), request.set, meter)?;
-    let mut least = M::NEVER;
-    for next in product.moves[list..]
-        .iter()
-        .take_while(|next| next.bound != M::NEVER)
-    {
-        meter.add(1);
-        let step = next.step;
-        if !question.used.blocks(step) && question.forbidden.binary_search(&step.edge()).is_err() {
-            for &state in product.subsets.members(next.set) {
-                least = least.min(distance.bound(step.node, state).plus(M::step(next.price)));
-            }
-        }
-    }
-    Ok(request.measure.plus(least))
 }

@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use roaring::RoaringBitmap;
 
@@ -21,7 +21,9 @@ use crate::view::Scan;
 use crate::{NodeId, Step};
 
 /// With this much work paid for, asking for a node's degree first is not worth its cost.
-const AMPLE_CREDIT: u64 = 1 << 18;
+const AMPLE_CREDIT: u64 = 1 << 15;
+/// The work between two looks at the clock and the memory.
+const CHECK_INTERVAL: u64 = 256;
 
 /// The automaton with its moves turned round.
 pub(crate) struct Backward {
@@ -29,6 +31,14 @@ pub(crate) struct Backward {
     /// The fewest letters that take each state to an accepting one.
     to_accept: Vec<u32>,
     has_one_start: bool,
+    ways_in: Vec<OnceLock<Box<WayIn>>>,
+}
+
+/// How a state is reached.
+struct WayIn {
+    scan: Scan,
+    /// The state before it, if there is just one.
+    only: Option<StateId>,
 }
 
 impl Backward {
@@ -46,11 +56,26 @@ impl Backward {
                 );
             }
         }
+        let ways_in = nfa.states().map(|_| OnceLock::new()).collect();
         Self {
             nfa,
             to_accept,
             has_one_start: language.nfa.start().len() == 1,
+            ways_in,
         }
+    }
+
+    #[inline]
+    fn way_in(&self, state: StateId, reader: &Reader) -> &WayIn {
+        self.ways_in[state as usize].get_or_init(|| {
+            let moves = self.nfa.moves(state);
+            let scan = Scan::of(&reader.view.language().alphabet, moves.iter().map(|m| m.0));
+            let only = moves
+                .first()
+                .map(|m| m.1)
+                .filter(|&q| moves.iter().all(|m| m.1 == q));
+            Box::new(WayIn { scan, only })
+        })
     }
 }
 
@@ -64,7 +89,6 @@ pub(crate) struct Destination {
 
 pub(crate) struct Distance<M> {
     backward: Arc<Backward>,
-    scans: Vec<Option<Box<Scan>>>,
     pub(crate) destination: Destination,
     /// No path is longer.
     horizon: M,
@@ -85,7 +109,6 @@ pub(crate) struct Distance<M> {
 impl<M: Metric> Distance<M> {
     pub(crate) fn new(backward: Arc<Backward>, table: Table<M>, horizon: M) -> Self {
         Self {
-            scans: backward.nfa.states().map(|_| None).collect(),
             backward,
             destination: Destination {
                 goals: Goals::Any,
@@ -150,13 +173,14 @@ impl<M: Metric> Distance<M> {
         (pause, paid): (u64, u64),
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
-        let backward = self.backward.clone();
-        while !self.is_complete() && self.spent < paid {
-            if self.spent >= pause {
-                return Ok(false);
+        let (backward, mut steps) = (self.backward.clone(), std::mem::take(&mut self.steps));
+        let mut next_check = self.spent;
+        while !self.is_complete() && self.spent < paid.min(pause) {
+            if self.spent >= next_check {
+                meter.charge(0)?;
+                meter.hold(self.memory(), "the table of distances")?;
+                next_check = self.spent + CHECK_INTERVAL;
             }
-            meter.charge(0)?;
-            meter.hold(self.memory(), "the table of distances")?;
             let Some((distance, node, state)) = self.nearest(reader) else {
                 self.radius = M::NEVER;
                 break;
@@ -165,30 +189,38 @@ impl<M: Metric> Distance<M> {
             let states = state
                 .as_ref()
                 .map_or(backward.nfa.start(), std::slice::from_ref);
-            if paid - self.spent < AMPLE_CREDIT {
-                let scans = states.iter().map(|&q| {
-                    let scan = Self::scan(&mut self.scans, &backward, reader, q);
-                    reader.view.degree(node, scan)
-                });
-                if scans.sum::<u64>() > paid - self.spent {
-                    break;
+            let credit = paid - self.spent;
+            if paid < AMPLE_CREDIT {
+                let degree =
+                    |&q: &StateId| reader.view.degree(node, &backward.way_in(q, reader).scan);
+                if states.iter().map(degree).any(|degree| degree > credit) {
+                    return Ok(true);
                 }
             }
+            self.pass(state, node);
             let mut work = 0;
             let is_used = |used: &Exclusion| used.contains_node(node);
-            self.pass(state, node);
             if state.is_some() || reader.view.allows_node(node)? && !used.is_some_and(is_used) {
                 for &state in states {
-                    work += self.expand(reader, used, distance, node, state)?;
+                    work +=
+                        reader
+                            .view
+                            .read(node, &backward.way_in(state, reader).scan, &mut steps)?;
+                    if let Some(used) = used {
+                        steps.retain(|&step| !used.blocks(step));
+                    }
+                    self.expand(&backward, reader, (distance, node, state), &steps)?;
                 }
             }
             meter.add(work.max(1));
             self.spent += work.max(1) as u64;
         }
-        Ok(true)
+        self.steps = steps;
+        Ok(self.is_complete() || self.spent >= paid)
     }
 
     /// The frontier's nearest member. A goal stands for all its accepting states.
+    #[inline]
     fn nearest(&mut self, reader: &Reader) -> Option<(M, NodeId, Option<StateId>)> {
         self.next_goal = self
             .next_goal
@@ -200,7 +232,9 @@ impl<M: Metric> Distance<M> {
         if let Some(goal) = self.next_goal {
             return Some((M::ZERO, goal, None));
         }
-        while let Some(&Reverse((distance, node, state))) = self.heap.peek() {
+        while M::WEIGHTED
+            && let Some(&Reverse((distance, node, state))) = self.heap.peek()
+        {
             if distance == !self.table.get(state, node) {
                 return Some((distance, node, Some(state)));
             }
@@ -212,6 +246,7 @@ impl<M: Metric> Distance<M> {
     }
 
     /// Takes what [`nearest`](Self::nearest) gave off the frontier.
+    #[inline]
     fn pass(&mut self, state: Option<StateId>, node: NodeId) {
         match state {
             None => self.next_goal = node.checked_add(1),
@@ -223,53 +258,35 @@ impl<M: Metric> Distance<M> {
         }
     }
 
-    fn scan<'a>(
-        scans: &'a mut [Option<Box<Scan>>],
-        backward: &Backward,
-        reader: &Reader,
-        state: StateId,
-    ) -> &'a Scan {
-        scans[state as usize].get_or_insert_with(|| {
-            let letters = backward.nfa.moves(state).iter().map(|&(letter, _)| letter);
-            Box::new(Scan::of(&reader.view.language().alphabet, letters))
-        })
-    }
-
+    /// Offers a distance to all that reach (`node`, `state`) against one of `steps`.
+    #[inline]
     fn expand(
         &mut self,
-        reader: &mut Reader,
-        used: Option<&Exclusion>,
-        distance: M,
-        node: NodeId,
-        state: StateId,
-    ) -> crate::Result<usize> {
-        let mut steps = std::mem::take(&mut self.steps);
-        let scan = Self::scan(&mut self.scans, &self.backward, reader, state);
-        let work = reader.view.read(node, scan, &mut steps)?;
-        for &step in steps
-            .iter()
-            .filter(|&&step| !used.is_some_and(|used| used.blocks(step)))
-        {
-            if self.destination.terminal == Some(step.node) {
+        backward: &Backward,
+        reader: &Reader,
+        (distance, node, state): (M, NodeId, StateId),
+        steps: &[Step],
+    ) -> crate::Result<()> {
+        let (only, terminal) = (
+            backward.way_in(state, reader).only,
+            self.destination.terminal,
+        );
+        for &step in steps.iter().filter(|step| terminal != Some(step.node)) {
+            let farther = distance.plus(M::step(reader.price::<M>(step)?));
+            if let Some(before) = only {
+                self.relax(step.node, before, farther);
                 continue;
             }
-            let farther = distance.plus(M::step(reader.price::<M>(step)?));
             for letter in reader.reading(node, step).letters() {
-                let moves = self.backward.nfa.moves(state);
-                let mut index = moves.partition_point(|&(other, _)| other < letter);
-                while let Some(&(other, before)) = self.backward.nfa.moves(state).get(index)
-                    && other == letter
-                {
+                for before in backward.nfa.targets(state, letter) {
                     self.relax(step.node, before, farther);
-                    index += 1;
                 }
             }
         }
-        self.steps = steps;
-        Ok(work)
+        Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn relax(&mut self, node: NodeId, state: StateId, distance: M) {
         let is_goal = || {
             self.backward.to_accept[state as usize] == 0 && self.destination.goals.contains(node)

@@ -28,8 +28,19 @@ pub(crate) trait Metric:
     fn cost(self) -> u128;
     /// The greatest measure that has this one's [`cost`](Self::cost).
     fn last_of_cost(self) -> Self;
+    /// A key that orders by this measure and then by `tie`.
+    fn then(self, tie: u64) -> impl Ord;
     /// The inverse of `into`, with `NEVER` for what does not fit.
     fn narrow(wide: u128) -> Self;
+
+    /// What is left after `part`, which is no greater. `NEVER` stays so.
+    fn minus(self, part: Self) -> Self {
+        if self == Self::NEVER {
+            self
+        } else {
+            Self::narrow(self.into().saturating_sub(part.into()))
+        }
+    }
 
     /// The greatest measure, short of `NEVER`, of a path of at most `longest` steps.
     fn horizon(longest: Option<u32>) -> Self {
@@ -76,6 +87,11 @@ impl Metric for u32 {
     }
 
     #[inline]
+    fn then(self, tie: u64) -> impl Ord {
+        u128::from(self) << 64 | u128::from(tie)
+    }
+
+    #[inline]
     fn narrow(wide: u128) -> Self {
         wide.try_into().unwrap_or(Self::NEVER)
     }
@@ -111,6 +127,10 @@ impl Metric for u128 {
 
     fn last_of_cost(self) -> Self {
         self | u128::from(u32::MAX)
+    }
+
+    fn then(self, tie: u64) -> impl Ord {
+        (self, tie)
     }
 
     fn narrow(wide: u128) -> Self {

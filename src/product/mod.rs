@@ -162,7 +162,7 @@ impl<M: Metric> Product<M> {
         self.find_or_fill(node, state, self.branches, meter)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_or_fill(
         &mut self,
         node: NodeId,
@@ -176,6 +176,7 @@ impl<M: Metric> Product<M> {
         }
     }
 
+    #[inline(never)]
     fn fill(&mut self, node: NodeId, set: SetId, split: bool, meter: &mut Meter) -> Result<usize> {
         let mut steps = std::mem::take(&mut self.steps);
         let work = self
@@ -184,9 +185,13 @@ impl<M: Metric> Product<M> {
             .read(node, self.subsets.scan(set), &mut steps)?;
         meter.add(work);
         self.work_filling += work as u64;
-        let mut start = self.moves.len();
+        let (mut start, mut last) = (self.moves.len(), None);
         for &step in &steps {
-            let next = self.subsets.next(set, self.reader.reading(node, step));
+            let reading = self.reader.reading(node, step);
+            let next = match last {
+                Some((same, next)) if same == reading => next,
+                _ => last.insert((reading, self.subsets.next(set, reading))).1,
+            };
             let parts = if split {
                 self.subsets.members(next)
             } else {
@@ -209,10 +214,10 @@ impl<M: Metric> Product<M> {
         if self.moves.len() == start {
             start = 0;
         } else {
-            self.moves[start..].sort_unstable_by_key(|next| (next.bound, next.step.key));
+            self.moves[start..].sort_unstable_by_key(|next| next.bound.then(next.step.key));
             self.moves.push(Move::end_of_list());
         }
-        let after_start = u32::try_from(self.moves.len()).map(|_| start as u32 + 1);
+        let after_start = i32::try_from(self.moves.len()).map(|_| start as u32 + 1);
         let after_start =
             after_start.map_err(|_| crate::meter::Halt::Memory("the cache of moves"))?;
         self.lists

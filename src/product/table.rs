@@ -43,21 +43,26 @@ impl<T: Copy + Default> Table<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, state: u32, node: NodeId) -> T {
         match self.rows.get(state as usize) {
             Some(Row::Dense(row)) => row[node as usize],
-            Some(Row::Sparse(row)) => row.get(&node).copied().unwrap_or_default(),
+            Some(Row::Sparse(row)) => Self::get_sparse(row, node),
             None => T::default(),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set(&mut self, state: u32, node: NodeId, value: T) {
         match self.rows.get_mut(state as usize) {
             Some(Row::Dense(row)) => row[node as usize] = value,
             _ => self.set_sparse(state as usize, node, value),
         }
+    }
+
+    #[inline(never)]
+    fn get_sparse(row: &HashMap<NodeId, T>, node: NodeId) -> T {
+        row.get(&node).copied().unwrap_or_default()
     }
 
     fn set_sparse(&mut self, state: usize, node: NodeId, value: T) {

@@ -20,7 +20,7 @@ pub(crate) struct Origin {
 pub(crate) struct Prefix {
     pub(crate) origin: Origin,
     steps: Vec<Step>,
-    /// When each part was added.
+    /// When each part was first queued. Those that have not been are not stamped.
     stamps: Vec<u64>,
     clock: u64,
 }
@@ -30,28 +30,20 @@ impl Prefix {
         self.origin = origin;
         self.steps.clear();
         self.stamps.clear();
-        self.stamp();
     }
 
-    #[inline]
-    fn stamp(&mut self) {
-        self.clock += 1;
-        self.stamps.push(self.clock);
-    }
-
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, step: Step) {
         self.steps.push(step);
-        self.stamp();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn truncate(&mut self, length: usize) {
         self.steps.truncate(length);
         self.stamps.truncate(length + 1);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn steps(&self) -> &[Step] {
         &self.steps
     }
@@ -64,9 +56,13 @@ impl Prefix {
             .map_or(self.origin.start, |last| self.steps[last].node)
     }
 
-    /// When the path of the first `length` steps was complete.
+    /// Stamps the first `length` steps, and gives the time of the last.
     #[inline]
-    pub(super) fn time_of(&self, length: usize) -> u64 {
+    pub(super) fn time_of(&mut self, length: usize) -> u64 {
+        while self.stamps.len() <= length {
+            self.clock += 1;
+            self.stamps.push(self.clock);
+        }
         self.stamps[length]
     }
 
@@ -105,26 +101,36 @@ pub(crate) struct Entry {
     pub(crate) common: usize,
 }
 
-#[inline]
-fn put(bytes: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
-        bytes.push(value as u8 | 0x80);
-        value >>= 7;
+/// A number is its size in bytes, less one, in three bits, and then its own bits. The size 8 means
+/// that eight whole bytes follow. Unlike LEB128, this needs no branch for each byte.
+#[inline(always)]
+fn put(bytes: &mut Vec<u8>, value: u64) {
+    let size = (u64::BITS - value.leading_zeros() + 3).div_ceil(8) as usize;
+    if size < 8 {
+        bytes.extend_from_slice(&(value << 3 | (size as u64 - 1)).to_le_bytes());
+        bytes.truncate(bytes.len() - 8 + size);
+    } else {
+        bytes.push(7);
+        bytes.extend_from_slice(&value.to_le_bytes());
     }
-    bytes.push(value as u8);
 }
 
-#[inline]
+#[inline(always)]
 fn take(bytes: &mut &[u8]) -> Option<u64> {
-    let mut value = 0;
-    for shift in (0..64).step_by(7) {
-        let &byte = bytes.split_off_first()?;
-        value |= u64::from(byte & 0x7f) << shift;
-        if byte < 0x80 {
-            return Some(value);
-        }
+    let size = usize::from(*bytes.first()? & 7) + 1;
+    let word = match bytes.first_chunk() {
+        Some(&word) => u64::from_le_bytes(word),
+        None => bytes
+            .iter()
+            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    if size < 8 {
+        *bytes = bytes.get(size..)?;
+        return Some((word & ((1 << (8 * size)) - 1)) >> 3);
     }
-    None
+    let (&word, rest) = bytes[1..].split_first_chunk()?;
+    *bytes = rest;
+    Some(u64::from_le_bytes(word))
 }
 
 /// Writes an entry whose first `common` parts are those of the one before.

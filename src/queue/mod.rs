@@ -80,7 +80,13 @@ impl Queue {
 
     /// Adds the paths of `extent` that begin with the first `length` steps of `prefix`.
     /// Within a level, prefixes must come in order, and bounds must be beyond it.
-    pub(crate) fn push(&mut self, bound: u128, prefix: &Prefix, length: usize, extent: Extent<'_>) {
+    pub(crate) fn push(
+        &mut self,
+        bound: u128,
+        prefix: &mut Prefix,
+        length: usize,
+        extent: Extent<'_>,
+    ) {
         let gap = bound.saturating_sub(self.level);
         let shared = gap >= NEAR;
         // A range is no wider than its distance from the level, so dealing it out halves that.
@@ -186,7 +192,7 @@ impl Queue {
                 .ok_or_else(Error::damaged_state)?;
             fresh.iter().for_each(|&step| prefix.push(step));
             work += 1 + fresh.len() / 8;
-            self.push(entry.bound, &prefix, entry.steps.len(), entry.extent());
+            self.push(entry.bound, &mut prefix, entry.steps.len(), entry.extent());
             merge.advance()?;
         }
         (self.merge, self.dealt) = (merge, prefix);

@@ -44,16 +44,16 @@ pub(crate) trait Lane: Send {
     fn restore(&mut self, input: &mut dyn Read) -> Result<()>;
 }
 
-/// The lane at `place.0` of `place.1`. If it `may_tally`, it counts paths in bulk where it can.
+/// The lane at `place.0` of `place.1`. It counts paths in bulk where `tally_work` suffices.
 pub(crate) fn new_lane(
     job: &Job,
     place: (u32, u32),
-    may_tally: bool,
+    tally_work: u64,
     resources: Resources,
 ) -> Result<Box<dyn Lane>> {
     Ok(match job.reader.weights {
-        None => Box::new(Search::<u32>::new(job, place, may_tally, resources)?),
-        Some(_) => Box::new(Search::<u128>::new(job, place, may_tally, resources)?),
+        None => Box::new(Search::<u32>::new(job, place, tally_work, resources)?),
+        Some(_) => Box::new(Search::<u128>::new(job, place, tally_work, resources)?),
     })
 }
 
@@ -88,9 +88,9 @@ struct Search<M: Metric> {
 }
 
 impl<M: Metric> Search<M> {
-    fn new(job: &Job, place: (u32, u32), may_tally: bool, resources: Resources) -> Result<Self> {
+    fn new(job: &Job, place: (u32, u32), tally_work: u64, resources: Resources) -> Result<Self> {
         Ok(Self {
-            enumerator: Enumerator::new(job.clone(), resources.memory / 6, may_tally)?,
+            enumerator: Enumerator::new(job.clone(), resources.memory / 6, tally_work)?,
             rounds: Rounds::new(job, place),
             meter: Meter::new(resources.stops.clone()),
             resources,
@@ -141,7 +141,7 @@ impl<M: Metric> Search<M> {
         if search.is_idle() && search.queue.peek().is_none() {
             match search.queue.next_level(&mut self.meter)? {
                 Level::Sorting => return Ok(()),
-                Level::Ready if M::narrow(search.queue.level()) <= search.ceiling() => {}
+                Level::Ready if M::narrow(search.queue.level()) <= search.ceiling => {}
                 Level::Ready | Level::Empty => {
                     search.end_round();
                     self.rounds.turn.is_running = false;

@@ -309,7 +309,7 @@ impl Rounds {
             M::ZERO
         };
         let bound = measure.plus(onward).max(M::hops(search.job.min_length));
-        if bound <= search.ceiling() {
+        if bound <= search.ceiling {
             let extent = if part.closed {
                 Extent::Itself
             } else {
@@ -317,7 +317,7 @@ impl Rounds {
             };
             search
                 .queue
-                .push(bound.into(), &self.prefix, part.steps.len(), extent);
+                .push(bound.into(), &mut self.prefix, part.steps.len(), extent);
         }
         Ok(())
     }

@@ -28,9 +28,9 @@ pub(super) struct Stack<M: Metric> {
     pub(super) prefix: Prefix,
     pub(super) frames: Vec<Frame<M>>,
     pub(super) children: Vec<Move<M>>,
-    /// What the first `marked` steps use, and the start. Between calls those are all the steps.
+    /// What the path uses or, while an oracle is asked about a prefix, its first `marked` steps.
     pub(super) used: Exclusion,
-    marked: usize,
+    marked: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -56,7 +56,7 @@ impl<M: Metric> Stack<M> {
             frames: Vec::new(),
             children: Vec::new(),
             used,
-            marked: 0,
+            marked: None,
         }
     }
 
@@ -71,12 +71,12 @@ impl<M: Metric> Stack<M> {
         self.prefix.node(self.length())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn top(&self) -> &Frame<M> {
         &self.frames[self.frames.len() - 1]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn top_mut(&mut self) -> &mut Frame<M> {
         let last = self.frames.len() - 1;
         &mut self.frames[last]
@@ -100,8 +100,15 @@ impl<M: Metric> Stack<M> {
         Ok(())
     }
 
+    /// Goes one step on. The caller then adds the frame.
+    #[inline(always)]
+    pub(super) fn step(&mut self, step: Step) {
+        self.prefix.push(step);
+        self.used.set_step(step, true);
+    }
+
     /// Goes one step on, to a frame that has no children yet.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, next: &Move<M>) {
         let (measure, first) = (
             self.top().measure.plus(M::step(next.price)),
@@ -114,9 +121,12 @@ impl<M: Metric> Stack<M> {
             next: first,
             rest: M::NEVER,
         });
-        self.prefix.push(next.step);
-        self.used.set_step(next.step, true);
-        self.marked += 1;
+        self.step(next.step);
+    }
+
+    #[inline(never)]
+    pub(super) fn sort_children(&mut self, first: usize) {
+        self.children[first..].sort_unstable_by_key(|child| child.step.key);
     }
 
     /// As [`push`](Self::push), for a step of a path that was stored.
@@ -126,7 +136,7 @@ impl<M: Metric> Stack<M> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop(&mut self) {
         let Some(frame) = self.frames.pop() else {
             return;
@@ -134,21 +144,27 @@ impl<M: Metric> Stack<M> {
         self.children.truncate(frame.first);
         match self.prefix.steps().split_last() {
             Some((&step, before)) => {
-                self.marked = before.len();
                 self.used.set_step(step, false);
-                self.prefix.truncate(self.marked);
+                self.prefix.truncate(before.len());
             }
             None => self.used.set_start(self.prefix.origin.start, false),
         }
     }
 
-    /// Makes `used` that of the first `length` steps.
+    /// Makes `used` that of the first `length` steps, until [`mark_all`](Self::mark_all).
     pub(super) fn mark(&mut self, length: usize) {
-        let changed = self.marked.min(length)..self.marked.max(length);
-        for &step in &self.prefix.steps()[changed] {
-            self.used.set_step(step, length > self.marked);
+        let marked = self.marked.replace(length).unwrap_or(self.length());
+        for &step in &self.prefix.steps()[marked.min(length)..marked.max(length)] {
+            self.used.set_step(step, length > marked);
         }
-        self.marked = length;
+    }
+
+    #[inline]
+    pub(super) fn mark_all(&mut self) {
+        if self.marked.is_some() {
+            self.mark(self.length());
+            self.marked = None;
+        }
     }
 
     /// Leaves the child that the top frame has just tried, with `bound`, to that frame's rest.

@@ -4,7 +4,10 @@
 //! *rest*. The rest of a proven frame is one entry in the queue. A frame that fails joins its
 //! parent's rest, or becomes an entry if that is already queued. So no path is lost or met twice.
 
+use std::ops::Range;
+
 use super::{Duty, Enumerator};
+use crate::job::Keep;
 use crate::meter::{Halt, Meter};
 use crate::oracle::{Question, Request, Verdict};
 use crate::product::{Metric, Move};
@@ -12,27 +15,41 @@ use crate::queue::Extent;
 
 /// The frames that may fail below an unproven one before an oracle is asked about it.
 const MOST_FAILURES: u32 = 8;
+/// The most steps of reported paths that the next level may walk again.
+const FOLD_HEIGHT: u32 = 3;
+/// A question that takes more work than this is worth sparing.
+const DEAR_QUESTION: u64 = 128;
 /// The work that a failed frame is taken to have wasted.
 const WASTE_OF_A_FRAME: u64 = 4;
 
 impl<M: Metric> Enumerator<M> {
     /// Proves the first `frames` frames, which queues their rests.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prove(&mut self, frames: usize, meter: &mut Meter) -> Result<(), Halt> {
-        if self.status.proven >= frames {
-            return Ok(());
+        let unproven = self
+            .stack
+            .frames
+            .get(self.status.proven..frames)
+            .unwrap_or_default();
+        if !self.sweeps && unproven.iter().any(|frame| frame.rest <= self.ceiling) {
+            let outcome = self.queue_rests(frames, meter);
+            self.stack.mark_all();
+            outcome?;
         }
-        let outcome = self.queue_rests(frames, meter);
-        self.stack.mark(self.stack.length());
-        outcome
+        self.status.forbidden.clear();
+        (self.status.proven, self.status.failures) = (self.status.proven.max(frames), 0);
+        Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn queue_rests(&mut self, frames: usize, meter: &mut Meter) -> Result<(), Halt> {
-        let ceiling = self.ceiling();
         for length in self.status.proven..frames {
             let mut bound = self.stack.frames[length].rest;
-            if bound <= ceiling && !self.sweeps {
+            if self.should_fold(length, bound) {
+                self.edges.clear();
+                self.queue_prefix(length, bound);
+                (self.status.fold, self.ceiling) = (length + 1, self.level);
+            } else if bound <= self.ceiling {
                 self.edges.clear();
                 self.edges.extend(self.stack.taken_edges(length));
                 if !self.status.forbidden.is_empty() {
@@ -47,17 +64,28 @@ impl<M: Metric> Enumerator<M> {
             self.status.forbidden.clear();
             self.status.proven = length + 1;
         }
-        self.status.failures = 0;
         Ok(())
+    }
+
+    /// Whether frame `length` is to be queued whole for the next level, with what this one reports
+    /// of it. Where the graph is dense, walking a few steps again costs less than an entry for each.
+    fn should_fold(&self, length: usize, rest: M) -> bool {
+        rest == self.level.plus(M::hops(1))
+            && rest <= self.ceiling
+            && !M::WEIGHTED
+            && !self.strict
+            && self.status.keep == Keep::All
+            && self.status.forbidden.is_empty()
+            && self.level <= M::hops(length as u32 + FOLD_HEIGHT)
     }
 
     /// Queues the paths below frame `length` that do not go on by one of `edges`.
     #[inline]
     fn queue_prefix(&mut self, length: usize, bound: M) {
-        if bound <= self.ceiling() {
+        if bound <= self.ceiling {
             self.queue.push(
                 bound.into(),
-                &self.stack.prefix,
+                &mut self.stack.prefix,
                 length,
                 Extent::Without(&self.edges),
             );
@@ -65,6 +93,7 @@ impl<M: Metric> Enumerator<M> {
     }
 
     /// Queues the top frame's next child, unexplored.
+    #[inline(never)]
     pub(super) fn queue_child(&mut self, child: &Move<M>, bound: M) {
         self.stack.top_mut().next += 1;
         self.stack.push(child);
@@ -96,7 +125,7 @@ impl<M: Metric> Enumerator<M> {
             },
             set: stack.frames[length].set,
             measure: stack.frames[length].measure,
-            ceiling: self.ceiling(),
+            ceiling: self.ceiling,
             enough: if self.strict || self.sweeps {
                 M::NEVER
             } else {
@@ -118,35 +147,95 @@ impl<M: Metric> Enumerator<M> {
     ) -> Result<Verdict<M>, Halt> {
         self.edges.clear();
         let verdict = self.ask(length, min_length, meter);
-        self.stack.mark(self.stack.length());
+        self.stack.mark_all();
         verdict
     }
 
     /// Has an oracle settle the first unproven frame: it is proven, put off or dropped.
     pub(super) fn decide(&mut self, meter: &mut Meter) -> Result<(), Halt> {
-        let length = self.status.proven;
-        if length == self.stack.frames.len() {
-            return Ok(());
-        }
-        match self.ask_about(length, 0, meter)? {
-            Verdict::Shortest(measure) if measure <= self.level => {
-                std::mem::swap(&mut self.witness, &mut self.panel.witness);
-                self.witnessed = Some((length, length));
-                let deeper = length + 1..self.stack.frames.len();
-                let agreeing = deeper
-                    .take_while(|&length| self.follows_witness(length))
-                    .count();
-                self.prove(length + 1 + agreeing, meter)
-            }
-            verdict => {
-                self.queue_prefix(length, verdict.bound());
-                while self.stack.frames.len() > length {
-                    self.pop();
+        let (length, began) = (self.status.proven, meter.work());
+        if length < self.stack.frames.len() {
+            match self.ask_about(length, 0, meter)? {
+                Verdict::Shortest(measure) if measure <= self.level => {
+                    self.adopt_witness(length);
+                    let deeper = length + 1..self.stack.frames.len();
+                    let agreeing = deeper.take_while(|&at| self.follows_witness(at)).count();
+                    self.prove(length + 1 + agreeing, meter)?;
                 }
-                self.status.failures = 0;
-                Ok(())
+                verdict => {
+                    self.put_off(length, verdict.bound(), meter.work() - began);
+                    return Ok(());
+                }
             }
         }
+        self.status.duty = Duty::None;
+        Ok(())
+    }
+
+    fn adopt_witness(&mut self, length: usize) {
+        std::mem::swap(&mut self.witness, &mut self.panel.witness);
+        self.witnessed = Some((length, length));
+    }
+
+    /// Queues and leaves frame `length`, the first unproven one, whose oracle took `work`.
+    fn put_off(&mut self, length: usize, bound: M, work: u64) {
+        self.edges.clear();
+        self.queue_prefix(length, bound);
+        while self.stack.frames.len() > length {
+            self.pop();
+        }
+        self.status.failures = 0;
+        let is_dear = work > DEAR_QUESTION && !self.is_idle() && self.doubtful_children().len() > 1;
+        self.status.duty = if is_dear { Duty::Sift } else { Duty::None };
+    }
+
+    /// The top frame's next children, up to one that is known to succeed or to fail.
+    fn doubtful_children(&self) -> Range<usize> {
+        let (frame, length) = (self.stack.top(), self.stack.length());
+        let witnessed = self.witnessed.filter(|&(_, last)| last == length);
+        let sure = witnessed.and_then(|(first, last)| self.witness.get(last - first));
+        let doubtful = self.stack.children[frame.next..]
+            .iter()
+            .take_while(|child| {
+                Some(&child.step) != sure && frame.measure.plus(child.bound) <= self.level
+            });
+        frame.next..frame.next + doubtful.count()
+    }
+
+    /// Siblings tend to fail for one reason, so one question may spare a dear one for each.
+    pub(super) fn sift(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+        let (frame, length, doubtful) = (
+            *self.stack.top(),
+            self.stack.length(),
+            self.doubtful_children(),
+        );
+        let list = self.product.list(self.stack.node(), frame.set, meter)?;
+        let children = &self.stack.children[doubtful.clone()];
+        let steps = self.product.moves[list..]
+            .iter()
+            .take_while(|next| next.bound != M::NEVER);
+        let others = steps.filter(|next| {
+            children
+                .binary_search_by_key(&next.step.key, |child| child.step.key)
+                .is_err()
+        });
+        self.edges.clear();
+        self.edges.extend(others.map(|next| next.step.edge()));
+        self.edges.sort_unstable();
+        let verdict = self.ask(length, 0, meter);
+        self.stack.mark_all();
+        match verdict? {
+            Verdict::Shortest(measure) if measure <= self.level => self.adopt_witness(length),
+            // One bound for all is not exact for each.
+            verdict if self.strict && verdict.bound() <= self.ceiling => {}
+            verdict => {
+                let onward = verdict.bound().minus(frame.measure);
+                self.stack.children[doubtful]
+                    .iter_mut()
+                    .for_each(|child| child.bound = onward);
+            }
+        }
+        Ok(())
     }
 
     /// Whether frame `length` goes on along the witness, and so is as good as proven.
@@ -161,7 +250,7 @@ impl<M: Metric> Enumerator<M> {
     }
 
     /// Leaves the top frame, which has no more children at this level.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         if self.sweeps {
             self.leave_walk(meter)?;
@@ -177,9 +266,10 @@ impl<M: Metric> Enumerator<M> {
     }
 
     /// Leaves the top frame, below which no path has this level.
+    #[inline(never)]
     fn fail(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let (length, mut bound) = (self.stack.length(), self.stack.top().rest);
-        let is_wanted = bound <= self.ceiling();
+        let is_wanted = bound <= self.ceiling;
         if length > self.status.proven {
             self.pop();
             if is_wanted {
@@ -190,25 +280,24 @@ impl<M: Metric> Enumerator<M> {
                 self.status.duty = Duty::Ask;
             }
         } else {
+            let began = meter.work();
             // Distances have already misled this descent, so their next bound is not trusted.
             if is_wanted && (self.strict || self.has_descended()) {
                 bound = bound.max(self.ask_about(length, 0, meter)?.bound());
             }
-            self.edges.clear();
-            self.queue_prefix(length, bound);
-            self.pop();
-            self.status.failures = 0;
+            self.put_off(length, bound, meter.work() - began);
         }
         self.waste += WASTE_OF_A_FRAME;
         Ok(())
     }
 
     /// Notes a dead end, and queues an origin again for the next length that it has.
+    #[inline(never)]
     fn leave_walk(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let (length, frame) = (self.stack.length(), *self.stack.top());
         let level = self.level.cost() as u32;
         if length == self.status.entry_length {
-            let bound = if self.has_descended() && self.level < self.ceiling() {
+            let bound = if self.has_descended() && self.level < self.ceiling {
                 self.ask_about(length, level + 1, meter)?.bound()
             } else {
                 frame.rest
@@ -229,8 +318,9 @@ impl<M: Metric> Enumerator<M> {
     pub(super) fn is_dead_end(&self, child: &Move<M>, length: usize) -> bool {
         let left = (self.level.cost() as u32).saturating_sub(length as u32);
         let states = self.product.subsets.members(child.set);
-        states
-            .iter()
-            .all(|&state| self.dead_ends.contains(&(child.step.node, state, left)))
+        !self.dead_ends.is_empty()
+            && states
+                .iter()
+                .all(|&state| self.dead_ends.contains(&(child.step.node, state, left)))
     }
 }

@@ -22,7 +22,7 @@ use crate::exclusion::Exclusion;
 use crate::job::{Job, Keep};
 use crate::meter::{Halt, Meter};
 use crate::oracle::{Goals, Panel};
-use crate::product::{Metric, Move, Product};
+use crate::product::{Metric, Product, SetId};
 use crate::queue::Queue;
 use crate::{EdgeId, Error, Mode, NodeId, Result, Step, Strategy};
 
@@ -40,6 +40,8 @@ enum Duty {
     Prove,
     /// Ask an oracle about the first frame that is not proven.
     Ask,
+    /// Ask an oracle about the children that the top frame has left, all at once.
+    Sift,
 }
 
 /// The plain part of the enumerator's state.
@@ -53,14 +55,16 @@ struct Status {
     /// The length of the entry that is being explored, and its forbidden edges until it is proven.
     entry_length: usize,
     forbidden: Vec<EdgeId>,
+    /// The number of frames up to one that has been queued whole, or zero. While it is on the
+    /// stack the ceiling is this level, as all beyond that is in the queue.
+    fold: usize,
     /// Frames that failed since the last one was proven.
     failures: u32,
     keep: Keep,
     /// The cost of the last row, for a selector that keeps groups.
     last_cost: Option<u128>,
-    /// Paths beyond this are not wanted.
-    ceiling: u128,
-    may_tally: bool,
+    /// The most work that one tally may take.
+    tally_work: u64,
     /// Whether a tally towards these goals has been found unsound, or too large.
     tally_failed: bool,
 }
@@ -69,6 +73,7 @@ struct Status {
 pub(super) struct SavedEnumerator {
     status: Status,
     stack: SavedStack,
+    ceiling: u128,
     attempts: u32,
 }
 
@@ -81,6 +86,8 @@ pub(super) struct Enumerator<M: Metric> {
     pub(super) tally: Tally,
     status: Status,
     level: M,
+    /// Paths beyond this are not wanted in this round.
+    pub(super) ceiling: M,
     /// No path measures more.
     horizon: M,
     /// Walks without weights need no heap. Each level starts from the origin again, guided by
@@ -91,6 +98,8 @@ pub(super) struct Enumerator<M: Metric> {
     /// Whether every entry has an exact bound, so that each one gives a row.
     strict: bool,
     goals: Goals,
+    /// The nodes at which a path must end: the only goal, and in simple mode the start.
+    terminals: [NodeId; 2],
     /// A completion at this level, and the lengths between which the stack follows it.
     witness: Vec<Step>,
     witnessed: Option<(usize, usize)>,
@@ -105,7 +114,7 @@ pub(super) struct Enumerator<M: Metric> {
 
 impl<M: Metric> Enumerator<M> {
     /// Each table may spend `spare` bytes on speed.
-    pub(super) fn new(job: Job, spare: usize, may_tally: bool) -> Result<Self> {
+    pub(super) fn new(job: Job, spare: usize, tally_work: u64) -> Result<Self> {
         let horizon = M::horizon(job.longest);
         let product = Product::new(job.reader.clone(), horizon, spare);
         let used = Exclusion::new(job.mode, &**job.reader.view.graph(), spare);
@@ -121,14 +130,16 @@ impl<M: Metric> Enumerator<M> {
                 meet: 0,
                 entry_length: 0,
                 forbidden: Vec::new(),
+                fold: 0,
                 failures: 0,
                 keep: job.keep,
                 last_cost: None,
-                ceiling: horizon.into(),
-                may_tally,
+                tally_work,
                 tally_failed: false,
             },
             level: M::ZERO,
+            ceiling: horizon,
+            terminals: [NodeId::MAX; 2],
             horizon,
             sweeps: job.mode == Mode::Walk && !M::WEIGHTED,
             dead_ends: HashSet::default(),
@@ -145,11 +156,6 @@ impl<M: Metric> Enumerator<M> {
         })
     }
 
-    #[inline]
-    pub(super) fn ceiling(&self) -> M {
-        M::narrow(self.status.ceiling)
-    }
-
     pub(super) fn is_idle(&self) -> bool {
         self.stack.frames.is_empty()
     }
@@ -161,9 +167,9 @@ impl<M: Metric> Enumerator<M> {
         }
         self.queue.clear();
         let status = &mut self.status;
-        (status.duty, status.proven, status.meet) = (Duty::None, 0, 0);
+        (status.duty, status.proven, status.meet, status.fold) = (Duty::None, 0, 0, 0);
         (status.keep, status.last_cost) = (self.job.keep, None);
-        status.ceiling = self.horizon.into();
+        self.ceiling = self.horizon;
     }
 
     /// Explores the queue's next entry, and those of its level and origin after it, until the
@@ -178,20 +184,13 @@ impl<M: Metric> Enumerator<M> {
         if self.is_idle() {
             self.take_entry(meter)?;
         }
-        while let Some(&frame) = self.stack.frames.last() {
+        while !self.is_idle() {
             if self.status.duty != Duty::None {
                 self.fulfil(out, meter)?;
-            } else if let Some(&child) = self.stack.children.get(frame.next) {
-                if self.stack.frames.len() <= self.status.meet && self.entry_precedes(&child) {
-                    self.take_entry(meter)?;
-                } else {
-                    self.enter(&child, out, meter)?;
-                }
-            } else if self.stack.frames.len() <= self.status.meet {
+            } else if self.stack.frames.len() <= self.status.meet && self.entry_comes_first() {
                 self.take_entry(meter)?;
             } else {
-                self.leave(meter)?;
-                continue;
+                self.descend(out, (quota, until), meter)?;
             }
             if meter.work() >= until || out.is_full(quota) {
                 break;
@@ -200,26 +199,56 @@ impl<M: Metric> Enumerator<M> {
         Ok(())
     }
 
+    /// The inner loop: goes down and up until there is a duty, an entry to consider, or a pause.
+    #[inline(never)]
+    fn descend(
+        &mut self,
+        out: &mut Chunk,
+        (quota, until): (&Quota, u64),
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        loop {
+            let next = self.stack.top().next;
+            if next >= self.stack.children.len() {
+                self.leave(meter)?;
+            } else {
+                self.enter(next, out, quota, meter)?;
+                if meter.work() >= until || out.is_full(quota) {
+                    return Ok(());
+                }
+            }
+            if self.status.duty != Duty::None || self.stack.frames.len() <= self.status.meet {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline(never)]
     fn fulfil(&mut self, out: &mut Chunk, meter: &mut Meter) -> Result<(), Halt> {
         match self.status.duty {
             Duty::Tally => return self.count_entry(out, meter),
-            Duty::Report => self.report(None, out, meter)?,
-            Duty::Ask => self.decide(meter)?,
+            Duty::Report => self.report_top(out, meter)?,
+            Duty::Sift => self.sift(meter)?,
+            Duty::Ask => return self.decide(meter),
             Duty::Prove | Duty::None => self.prove(self.stack.frames.len(), meter)?,
         }
         self.status.duty = Duty::None;
         Ok(())
     }
 
-    fn entry_precedes(&self, child: &Move<M>) -> bool {
+    /// Whether the queue's next entry, which is below the top frame, precedes its next child.
+    fn entry_comes_first(&self) -> bool {
         let fork = self
             .queue
             .peek()
             .and_then(|entry| entry.steps.get(self.stack.length()));
-        fork.is_none_or(|step| step.key < child.step.key)
+        let child = self.stack.children.get(self.stack.top().next);
+        fork.zip(child)
+            .is_none_or(|(step, child)| step.key < child.step.key)
     }
 
     /// Goes from the top frame down to the queue's next entry.
+    #[inline(never)]
     fn take_entry(&mut self, meter: &mut Meter) -> Result<()> {
         let entry = self.queue.peek().ok_or_else(Error::damaged_state)?;
         if self.stack.frames.is_empty() {
@@ -242,8 +271,10 @@ impl<M: Metric> Enumerator<M> {
         self.queue.advance()?;
         status.meet = self.queue.peek().map_or(0, |next| next.common);
         let has_reported = !status.forbidden.is_empty();
-        if !closed && !self.is_terminal(self.stack.node(), self.stack.length()) {
-            self.expand(has_reported, meter)?;
+        self.note_terminals();
+        let (node, &Frame { set, measure, .. }) = (self.stack.node(), self.stack.top());
+        if !closed && (self.stack.length() == 0 || !self.is_terminal(node)) {
+            self.stack.top_mut().rest = self.expand(node, set, measure, has_reported, meter)?;
         }
         self.status.duty = if has_reported {
             Duty::Prove
@@ -264,35 +295,60 @@ impl<M: Metric> Enumerator<M> {
         if is_row { Duty::Report } else { Duty::None }
     }
 
-    /// Whether no path goes on from `node` after `length` steps.
-    #[inline]
-    fn is_terminal(&self, node: NodeId, length: usize) -> bool {
-        let closes = self.job.mode == Mode::Simple && node == self.stack.prefix.origin.start;
-        length > 0 && (closes || self.product.distance.destination.terminal == Some(node))
+    /// Whether no path goes on from `node`, unless it has only just begun.
+    #[inline(always)]
+    fn is_terminal(&self, node: NodeId) -> bool {
+        (node == self.terminals[0]) | (node == self.terminals[1])
     }
 
-    /// Tries the top frame's next child.
-    #[inline]
-    fn enter(&mut self, child: &Move<M>, out: &mut Chunk, meter: &mut Meter) -> Result<(), Halt> {
-        let (before, length) = (self.stack.top().measure, self.stack.length() + 1);
-        if M::WEIGHTED && before.plus(child.bound) > self.level {
-            self.queue_child(child, before.plus(child.bound));
+    fn note_terminals(&mut self) {
+        let closing = (self.job.mode == Mode::Simple).then_some(self.stack.prefix.origin.start);
+        let terminals = [self.product.distance.destination.terminal, closing];
+        self.terminals = terminals.map(|node| node.unwrap_or(NodeId::MAX));
+    }
+
+    /// Tries the top frame's next child, which is at `index`.
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        index: usize,
+        out: &mut Chunk,
+        quota: &Quota,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let (child, length) = (self.stack.children[index], self.stack.length() + 1);
+        let before = self.stack.top().measure;
+        if before.plus(child.bound) > self.level {
+            self.queue_child(&child, before.plus(child.bound));
             return Ok(());
         }
         // A child within the level has no distance left when it reaches it: it is at a goal.
-        let arrives = before.plus(M::step(child.price)) == self.level;
-        let is_row = arrives && length >= self.job.min_length as usize;
-        let is_last =
-            self.is_terminal(child.step.node, length) || arrives && self.level >= self.ceiling();
+        let measure = before.plus(M::step(child.price));
+        let is_row = measure == self.level && length >= self.job.min_length as usize;
+        let is_last = self.is_terminal(child.step.node) || measure >= self.ceiling;
         if is_last && is_row {
-            return self.report(Some(child), out, meter);
+            return self.report_children(out, quota, meter);
         }
-        self.stack.top_mut().next += 1;
-        if is_last || !self.dead_ends.is_empty() && self.is_dead_end(child, length) {
+        self.stack.top_mut().next = index + 1;
+        if is_last || self.sweeps && self.is_dead_end(&child, length) {
             return Ok(());
         }
-        self.stack.push(child);
-        self.expand(false, meter)?;
+        if !M::WEIGHTED
+            && measure.plus(M::hops(1)) >= self.ceiling
+            && self.report_beyond(&child, out, quota, meter)?
+        {
+            return Ok(());
+        }
+        let first = self.stack.children.len();
+        self.stack.step(child.step);
+        let rest = self.expand(child.step.node, child.set, measure, false, meter)?;
+        self.stack.frames.push(Frame {
+            set: child.set,
+            measure,
+            first,
+            next: first,
+            rest,
+        });
         if is_row {
             self.status.duty = Duty::Report;
         } else if self.witnessed.is_some() && self.follows_witness(length) {
@@ -301,41 +357,42 @@ impl<M: Metric> Enumerator<M> {
         Ok(())
     }
 
-    /// Gives the top frame, in edge order, the children that may finish within the level.
-    #[inline]
-    fn expand(&mut self, has_forbidden: bool, meter: &mut Meter) -> Result<()> {
-        let Frame {
-            set,
-            measure,
-            first,
-            ..
-        } = *self.stack.top();
+    /// Lists, in edge order, the children of the stack's path that may finish within the level.
+    /// Returns the least bound of the others.
+    #[inline(always)]
+    fn expand(
+        &mut self,
+        node: NodeId,
+        set: SetId,
+        measure: M,
+        has_forbidden: bool,
+        meter: &mut Meter,
+    ) -> Result<M> {
         if M::WEIGHTED
             && self
                 .job
                 .longest
                 .is_some_and(|max| self.stack.length() >= max as usize)
         {
-            return Ok(());
+            return Ok(M::NEVER);
         }
-        let list = self.product.list(self.stack.node(), set, meter)?;
+        let (list, first) = (
+            self.product.list(node, set, meter)?,
+            self.stack.children.len(),
+        );
         let forbidden = if has_forbidden {
             &self.status.forbidden[..]
         } else {
             &[]
         };
         let takes_all = M::WEIGHTED && !self.strict && forbidden.len() > MOST_FORBIDDEN;
-        let within = if takes_all {
-            self.ceiling()
-        } else {
-            self.level
-        };
+        let within = if takes_all { self.ceiling } else { self.level };
         let (mut index, mut last_key, mut in_order) = (list, 0, true);
         let rest = loop {
             let next = &self.product.moves[index];
             let bound = measure.plus(next.bound);
-            if bound == M::NEVER {
-                break bound;
+            if bound > self.ceiling {
+                break M::NEVER;
             }
             index += 1;
             if self.stack.used.blocks(next.step)
@@ -352,17 +409,19 @@ impl<M: Metric> Enumerator<M> {
         };
         meter.add((index - list).max(1));
         if !in_order {
-            self.stack.children[first..].sort_unstable_by_key(|child| child.step.key);
+            self.stack.sort_children(first);
         }
-        self.stack.top_mut().rest = rest;
-        Ok(())
+        Ok(rest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self) {
         self.stack.pop();
         let (frames, status) = (self.stack.frames.len(), &mut self.status);
         status.proven = status.proven.min(frames);
+        if frames < status.fold {
+            (status.fold, self.ceiling) = (0, self.horizon);
+        }
         self.shared = self.shared.min(frames.saturating_sub(1));
         self.witnessed.take_if(|&mut (_, last)| last >= frames);
     }
@@ -371,6 +430,7 @@ impl<M: Metric> Enumerator<M> {
         SavedEnumerator {
             status: self.status.clone(),
             stack: self.stack.save(),
+            ceiling: self.ceiling.into(),
             attempts: self.panel.attempts,
         }
     }
@@ -378,8 +438,9 @@ impl<M: Metric> Enumerator<M> {
     pub(super) fn restore(&mut self, saved: SavedEnumerator) -> Result<()> {
         self.stack.restore(saved.stack, &mut self.product)?;
         (self.status, self.panel.attempts) = (saved.status, saved.attempts);
-        let is_sound = self.status.proven <= self.stack.frames.len()
-            && self.status.ceiling <= self.horizon.into();
+        self.ceiling = M::narrow(saved.ceiling).min(self.horizon);
+        self.note_terminals();
+        let is_sound = self.status.proven <= self.stack.frames.len();
         if is_sound {
             Ok(())
         } else {

@@ -7,9 +7,12 @@ use crate::job::Keep;
 use crate::meter::{Halt, Meter};
 use crate::oracle::{Goals, allowance};
 use crate::product::{Destination, Metric, Move};
-use crate::search::chunk::Chunk;
+use crate::search::chunk::{Chunk, Quota};
 use crate::search::tally::Lengths;
-use crate::{Answer, Cost, Error, Mode, Result, Row};
+use crate::{Answer, Cost, Error, Mode, NodeId, Result, Row, Step};
+
+/// The most rows, and steps in them, that are reported with no chance to pause.
+const MOST_AT_ONCE: u64 = 64;
 
 impl<M: Metric> Enumerator<M> {
     /// Turns to other goals. `list_starts` makes the distances list the nodes that reach them.
@@ -17,38 +20,128 @@ impl<M: Metric> Enumerator<M> {
         self.goals = destination.goals.clone();
         self.product.distance.aim(destination, list_starts);
         self.product.forget_moves(false);
+        self.panel.forget();
         self.dead_ends = HashSet::default();
         self.tally = Default::default();
         self.status.tally_failed = false;
     }
 
-    /// Reports the stack's path, or that path and `last`, the top frame's next child.
-    #[inline]
-    pub(super) fn report(
+    /// Reports the stack's path.
+    pub(super) fn report_top(&mut self, out: &mut Chunk, meter: &mut Meter) -> Result<(), Halt> {
+        self.prepare_to_report(meter)?;
+        self.refuse_free_cycle(None)?;
+        self.emit(&[], out);
+        self.note_reported(1, out, meter);
+        Ok(())
+    }
+
+    /// Reports the top frame's next child, from which no wanted path goes on, and such after it.
+    #[inline(always)]
+    pub(super) fn report_children(
         &mut self,
-        last: Option<&Move<M>>,
         out: &mut Chunk,
+        quota: &Quota,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        self.open_group();
-        let ends_round = self.status.keep == Keep::Paths(1);
-        if !ends_round {
-            self.prove(self.stack.frames.len(), meter)?;
-        }
-        if last.is_some() {
-            self.stack.top_mut().next += 1;
-        }
+        self.prepare_to_report(meter)?;
+        let next = self.stack.top().next;
+        // Siblings have one length, and so with one goal or at the last level one fate.
+        let are_alike = !M::WEIGHTED
+            && !matches!(self.status.keep, Keep::Paths(_))
+            && self.stack.frames.len() > self.status.meet
+            && (self.terminals[0] != NodeId::MAX || self.level >= self.ceiling);
+        let siblings = if are_alike {
+            self.stack.children.len() - next
+        } else {
+            1
+        };
+        let mut rows = (quota.rows - out.found).min(siblings as u64) as usize;
         if self.job.answer != Answer::Count || M::WEIGHTED {
-            self.emit(last, out)?;
+            for row in 0..rows {
+                let child = self.stack.children[next + row];
+                if M::WEIGHTED {
+                    self.refuse_free_cycle(Some(&child))?;
+                }
+                self.emit(&[child.step], out);
+                if out.rows.volume() >= quota.volume {
+                    rows = row + 1;
+                    break;
+                }
+            }
         }
-        out.found += 1;
-        self.note_delay(meter);
-        match &mut self.status.keep {
-            _ if ends_round => self.end_round(),
-            Keep::Paths(left) => *left = left.saturating_sub(1),
+        self.stack.top_mut().next += rows;
+        self.note_reported(rows as u64, out, meter);
+        Ok(())
+    }
+
+    /// Reports the paths that end one step after `child`, at the ceiling, without a frame for it.
+    /// Most frames of a dense graph would be such. Returns false where that is not enough.
+    #[inline(always)]
+    pub(super) fn report_beyond(
+        &mut self,
+        child: &Move<M>,
+        out: &mut Chunk,
+        quota: &Quota,
+        meter: &mut Meter,
+    ) -> Result<bool> {
+        let is_settled =
+            self.status.proven == self.stack.frames.len() && self.level == self.ceiling;
+        if !is_settled || matches!(self.status.keep, Keep::Paths(_) | Keep::Groups(1..)) {
+            return Ok(false);
+        }
+        let list = self.product.list(child.step.node, child.set, meter)?;
+        let last_steps = self.product.moves[list..]
+            .iter()
+            .take_while(|last| last.bound == M::hops(1));
+        let end = list + last_steps.count();
+        let (used, count) = (&self.stack.used, (end - list) as u64);
+        if count > (quota.rows - out.found).min(MOST_AT_ONCE)
+            || self.stack.length() > MOST_AT_ONCE as usize
+        {
+            return Ok(false);
+        }
+        let just_used = (self.job.mode != Mode::Walk).then(|| used.resource(child.step));
+        let mut rows = 0;
+        for index in list..end {
+            let (last, used) = (self.product.moves[index].step, &self.stack.used);
+            if !used.blocks(last) && just_used != Some(used.resource(last)) {
+                rows += 1;
+                if self.job.answer != Answer::Count {
+                    self.emit(&[child.step, last], out);
+                }
+            }
+        }
+        self.shared = self.shared.min(self.stack.length());
+        meter.add(1 + end - list);
+        if rows > 0 {
+            out.found += rows;
+            self.note_delay(meter);
+        } else {
+            self.waste += 1;
+        }
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn prepare_to_report(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+        match self.status.keep {
+            // Nothing needs to be queued after the last row.
+            Keep::Paths(1) => return Ok(()),
+            Keep::Groups(_) => self.open_group(),
             _ => {}
         }
-        Ok(())
+        self.prove(self.stack.frames.len(), meter)
+    }
+
+    #[inline(always)]
+    fn note_reported(&mut self, rows: u64, out: &mut Chunk, meter: &Meter) {
+        out.found += rows;
+        self.note_delay(meter);
+        match &mut self.status.keep {
+            Keep::Paths(0 | 1) => self.end_round(),
+            Keep::Paths(left) => *left -= 1,
+            _ => {}
+        }
     }
 
     #[inline]
@@ -66,25 +159,21 @@ impl<M: Metric> Enumerator<M> {
         {
             *left = left.saturating_sub(1);
             if *left == 0 {
-                status.ceiling = status.ceiling.min(self.level.last_of_cost().into());
+                self.ceiling = self.ceiling.min(self.level.last_of_cost());
             }
         }
     }
 
-    #[inline]
-    fn emit(&mut self, last: Option<&Move<M>>, out: &mut Chunk) -> Result<()> {
+    /// Adds to `out` the stack's path followed by `tail`.
+    #[inline(always)]
+    fn emit(&mut self, tail: &[Step], out: &mut Chunk) {
         let weights = self.job.reader.weights.as_ref().filter(|_| M::WEIGHTED);
-        if weights.is_some_and(|weights| weights.may_be_zero()) {
-            self.refuse_free_cycle(last)?;
-        }
         let cost = weights.map(|weights| Cost {
             units: self.level.cost(),
             scale: weights.scale(),
         });
         let (prefix, length) = (&mut self.stack.prefix, self.stack.frames.len() - 1);
-        if let Some(last) = last {
-            prefix.push(last.step);
-        }
+        tail.iter().for_each(|&step| prefix.push(step));
         let (start, steps) = (prefix.origin.start, prefix.steps());
         let mut row = Row {
             start,
@@ -102,14 +191,19 @@ impl<M: Metric> Enumerator<M> {
             _ => out.rows.push(&row),
         }
         prefix.truncate(length);
-        self.shared = length;
-        Ok(())
+        self.shared = length + tail.len().saturating_sub(1);
     }
 
     /// Fails if the walk goes round a cycle that costs nothing, and could do so for ever: the
     /// walks of this cost would never end, and no dearer one would come.
     fn refuse_free_cycle(&self, last: Option<&Move<M>>) -> Result<()> {
-        if self.job.longest.is_some()
+        if !self
+            .job
+            .reader
+            .weights
+            .as_ref()
+            .is_some_and(|weights| weights.may_be_zero())
+            || self.job.longest.is_some()
             || self.job.mode != Mode::Walk
             || matches!(self.job.keep, Keep::Paths(_))
         {
@@ -145,7 +239,7 @@ impl<M: Metric> Enumerator<M> {
     }
 
     pub(in crate::search) fn may_tally(&self) -> bool {
-        self.status.may_tally && !self.status.tally_failed && !M::WEIGHTED
+        self.status.tally_work > 0 && !self.status.tally_failed && !M::WEIGHTED
     }
 
     /// Counts the paths of the entry just taken: all of them, or for a selector those of this level.
@@ -168,6 +262,9 @@ impl<M: Metric> Enumerator<M> {
         });
         self.waste += meter.work() - began;
         let count = match counted {
+            Err(Halt::Allowance) if allowance(self.panel.attempts) >= self.status.tally_work => {
+                None
+            }
             // Listing the walks instead might never end.
             Err(Halt::Memory(_))
                 if !self.sweeps || self.job.longest.is_some() || keep != Keep::All =>
