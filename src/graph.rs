@@ -46,6 +46,10 @@ pub trait Graph: Send + Sync {
         0
     }
 
+    /// A hint that the edges of these nodes are about to be read, one node after another. A graph
+    /// can fetch them together, which is quicker than waiting for memory at each.
+    fn prefetch(&self, _nodes: &[NodeId], _direction: Direction) {}
+
     /// RDF prefixes, without the colon, and the IRIs that they stand for.
     fn prefixes(&self) -> &[(String, String)] {
         &[]

@@ -130,6 +130,10 @@ impl Graph for Stored {
         self.0.degree(node, direction)
     }
 
+    fn prefetch(&self, nodes: &[NodeId], direction: Direction) {
+        self.0.prefetch(nodes, direction);
+    }
+
     fn prefixes(&self) -> &[(String, String)] {
         self.0.prefixes()
     }

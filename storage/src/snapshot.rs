@@ -135,6 +135,13 @@ impl Snapshot {
         Ok(())
     }
 
+    /// Makes the edges of `nodes` quicker to read soon after.
+    pub fn prefetch(&self, nodes: &[NodeId], direction: Direction) {
+        for segment in &self.segments {
+            segment.adjacency(direction).prefetch(nodes);
+        }
+    }
+
     /// At least as many edges as `node` has. Damage is left for [`edges`](Self::edges) to report.
     #[inline]
     pub fn degree(&self, node: NodeId, direction: Direction) -> u64 {

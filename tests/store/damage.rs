@@ -247,6 +247,7 @@ fn no_number_in_a_manifest_makes_a_reader_panic_or_leave_its_bounds() {
                     (cairn::Direction::Incoming, Some(&[1][..])),
                 ] {
                     let start = edges.len();
+                    graph.prefetch(&[node], direction);
                     if graph.edges(node, direction, labels, &mut edges).is_err() {
                         edges.truncate(start);
                     }

@@ -274,6 +274,7 @@ impl Model {
 /// All edges of a node, after checking their order and that asking by label gives the same.
 fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn::Edge>> {
     let mut all = Vec::new();
+    graph.prefetch(&[node, u32::MAX], direction);
     graph.edges(node, direction, None, &mut all)?;
     assert!(all.is_sorted_by_key(|edge| (edge.label, edge.neighbour, edge.id)));
     let labels = 0..graph.label_count();

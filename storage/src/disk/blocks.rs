@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use memmap2::Mmap;
+use memmap2::{Advice, Mmap};
 use serde::{Deserialize, Serialize};
 use zerocopy::FromZeros;
 
@@ -24,6 +24,11 @@ const CHECKSUM_BYTES: usize = 4;
 pub(crate) const SLACK: usize = 24;
 /// Large writes let the kernel cache the file in large pages, which readers map with few faults.
 const BUFFER_BYTES: usize = 2 << 20;
+/// A file of this size or more is first read a page at a time.
+const SCATTERED_FROM: u64 = 2 << 20;
+/// That ends once it has cost as much as reading the whole file: a disk reads about this much in
+/// sequence in the time of one scattered page.
+const BYTES_PER_SCATTERED_BLOCK: u64 = 128 << 10;
 
 /// What the manifest knows of a file: enough to tell it from any other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -54,6 +59,8 @@ pub(crate) struct BlockFile {
     salt: u32,
     /// A bit for each block. It guards no other memory, so relaxed ordering is enough.
     verified: Box<[AtomicU64]>,
+    /// How many more blocks may be used before the kernel is told to read ahead.
+    scattered_left: AtomicU64,
 }
 
 impl BlockFile {
@@ -79,12 +86,22 @@ impl BlockFile {
         let verified = verified
             .map_err(|_| io::ErrorKind::OutOfMemory.into())
             .context("map", &path)?;
+        let scattered = if found < SCATTERED_FROM {
+            0
+        } else {
+            found / BYTES_PER_SCATTERED_BLOCK
+        };
+        if scattered > 0 {
+            // On a cold cache, reading ahead would make a local query fetch much of the file.
+            let _ = map.advise(Advice::Random);
+        }
         Ok(Self {
             path,
             map,
             digest,
             salt,
             verified,
+            scattered_left: scattered.into(),
         })
     }
 
@@ -117,6 +134,13 @@ impl BlockFile {
         Ok(&self.map[start..end])
     }
 
+    /// Loads the bytes at `places` into the cache, and gives out none of them.
+    #[inline]
+    pub fn touch(&self, places: impl Iterator<Item = u64>) {
+        let bytes = places.filter_map(|place| self.map.get(place as usize));
+        std::hint::black_box(bytes.fold(0, |all, byte| all ^ byte));
+    }
+
     /// Verifies every block, and that this is the file which the manifest means.
     pub fn verify(&self, job: &Job) -> Result<()> {
         for start in (0..self.digest.bytes).step_by(BUFFER_BYTES) {
@@ -138,6 +162,9 @@ impl BlockFile {
     fn verify_blocks(&self, first: usize, last: usize) -> Result<()> {
         let (content, checksums) = self.map.split_at(self.digest.bytes as usize);
         for block in (first..last + 1).filter(|&block| !self.is_verified(block)) {
+            if self.scattered_left.fetch_sub(1, Relaxed) == 1 {
+                let _ = self.map.advise(Advice::Normal);
+            }
             let start = block * BLOCK_BYTES;
             let found = checksum(
                 self.salt,

@@ -20,6 +20,8 @@ const MOST_BUCKET_BITS: u32 = 24;
 const FILTER_BITS: u32 = 5;
 /// Up to so many records for each wanted label, reading them all is quicker than searching.
 const SCANNED_PER_LABEL: u64 = 24;
+/// How many nodes are fetched together.
+const PREFETCHED: usize = 32;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct AdjacencyLayout {
@@ -125,6 +127,34 @@ impl Adjacency {
     /// The positions of the records of `node`.
     #[inline(always)]
     pub fn run(&self, node: NodeId) -> Result<Range<u64>> {
+        let bucket = self.bucket(node)?;
+        if self.shape.bucket == 0 || bucket.is_empty() {
+            return Ok(bucket);
+        }
+        self.narrow(bucket, self.place, u64::from(node) & self.place.mask)
+    }
+
+    /// Brings the first and last records of `nodes` into the cache. No load waits for another
+    /// node's, so their misses overlap.
+    pub fn prefetch(&self, nodes: &[NodeId]) {
+        for nodes in nodes.chunks(PREFETCHED) {
+            let mut ends = [[0; 2]; PREFETCHED];
+            for (ends, &node) in ends.iter_mut().zip(nodes) {
+                *ends = self.bucket(node).map_or([0; 2], |run| [run.start, run.end]);
+            }
+            let place = |position: &u64| {
+                position
+                    .wrapping_mul(self.record_bytes as u64)
+                    .wrapping_add(self.layout.records)
+            };
+            self.file
+                .touch(ends[..nodes.len()].as_flattened().iter().map(place));
+        }
+    }
+
+    /// The positions of the records of the bucket of `node`, or none if `node` cannot have any.
+    #[inline(always)]
+    fn bucket(&self, node: NodeId) -> Result<Range<u64>> {
         if node >= self.extent.nodes.end {
             return Ok(0..0);
         }
@@ -141,10 +171,7 @@ impl Adjacency {
         if start > end {
             return Err(self.file.damaged("its offsets do not ascend"));
         }
-        match self.shape.bucket {
-            0 => Ok(start..end),
-            _ => self.narrow(start..end, self.place, node & self.place.mask),
-        }
+        Ok(start..end)
     }
 
     /// Appends the edges of a `run`: all, or those that have one of the ascending `labels`.

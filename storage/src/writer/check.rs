@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Writer;
 use crate::cursor;
 use crate::directory::{self, MANIFEST};
-use crate::error::{Context, Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Build, open_files};
 use crate::job::Job;
 use crate::manifest::{Manifest, SegmentEntry};
