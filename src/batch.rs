@@ -175,9 +175,12 @@ impl Rows {
         self.volume += 1 + row.steps.len();
     }
 
-    /// Row `index`, which must come after those that `place` has been used for.
+    /// Row `index`. It is quickest just after the last one that `place` was used for.
     #[inline]
     pub(crate) fn row<'a>(&self, index: usize, place: &'a mut Place) -> Row<'a> {
+        if place.next_row > index {
+            place.rewind();
+        }
         for head in &self.heads[place.next_row..=index] {
             let fresh = &self.steps[place.next_step..][..head.fresh as usize];
             place.steps.truncate(head.shared as usize);

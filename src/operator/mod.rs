@@ -181,7 +181,7 @@ impl Operator {
         };
         let outcome = self.deliver(quota, true, &mut |parcel, rows| {
             parcel.render(&mut *renderer)?;
-            let text = parcel.text(rows.clone());
+            let (rendered, text) = parcel.text(rows);
             if buffer.len() + text.len() < WRITE_SIZE {
                 buffer.extend_from_slice(text);
             } else {
@@ -189,7 +189,7 @@ impl Operator {
                 buffer.clear();
                 put(text)?;
             }
-            Ok(rows.len())
+            Ok(rendered)
         });
         let flushed = put(&buffer);
         buffer.clear();

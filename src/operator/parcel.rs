@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::batch::Place;
 use crate::search::{Chunk, Position};
-use crate::{Render, Result, Stats};
+use crate::{Render, Result, Row, Stats};
+
+const MOST_TEXT: usize = 384 << 10;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Parcel {
@@ -20,7 +22,9 @@ pub(super) struct Parcel {
     pub(super) place: Place,
     #[serde(skip)]
     text: Vec<u8>,
-    /// Where each rendered row ends in `text`.
+    /// The first row in `text`, and where each one ends.
+    #[serde(skip)]
+    first_rendered: usize,
     #[serde(skip)]
     ends: Vec<usize>,
     /// The lane's figures after this chunk.
@@ -41,28 +45,46 @@ impl Parcel {
         self.ends.clear();
     }
 
-    /// Renders every row, unless that has been done.
+    /// Renders the next rows to be given, unless that has been done: all, or as many as pass
+    /// [`MOST_TEXT`] bytes, since names can be long.
     pub(super) fn render(&mut self, renderer: &mut dyn Render) -> Result<()> {
-        let rows = &self.chunk.rows;
-        if self.ends.len() < rows.len() {
-            self.text.clear();
-            self.ends.clear();
-            self.place.rewind();
-            let rendered = (0..rows.len()).try_for_each(|index| {
-                renderer.row(&rows.row(index, &mut self.place), &mut self.text)?;
-                self.ends.push(self.text.len());
-                Ok(())
-            });
-            self.place.rewind();
-            return rendered;
+        if self.rendered().contains(&self.given) {
+            return Ok(());
+        }
+        self.forget_text();
+        self.first_rendered = self.given;
+        for index in self.given..self.chunk.rows.len() {
+            let row = self.chunk.rows.row(index, &mut self.place);
+            let shared = if index == self.given { 0 } else { row.shared };
+            match renderer.row(&Row { shared, ..row }, &mut self.text) {
+                Ok(()) => self.ends.push(self.text.len()),
+                // The rows before it are given first, and then it fails again.
+                Err(_) if index > self.given => break,
+                Err(error) => return Err(error),
+            }
+            if self.text.len() > MOST_TEXT {
+                break;
+            }
         }
         Ok(())
     }
 
-    /// The bytes of `rows`, which have been rendered.
-    pub(super) fn text(&self, rows: Range<usize>) -> &[u8] {
-        let start_of = |row: usize| row.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start_of(rows.start)..start_of(rows.end)]
+    fn rendered(&self) -> Range<usize> {
+        self.first_rendered..self.first_rendered + self.ends.len()
+    }
+
+    /// How many of `rows` are rendered, from the first on, and their bytes.
+    pub(super) fn text(&self, rows: Range<usize>) -> (usize, &[u8]) {
+        let end = rows.end.min(self.rendered().end);
+        let start_of = |row: usize| {
+            self.ends[..row - self.first_rendered]
+                .last()
+                .map_or(0, |&end| end)
+        };
+        (
+            end - rows.start,
+            &self.text[start_of(rows.start)..start_of(end)],
+        )
     }
 
     /// The rows still to be given that share the next one's position.

@@ -138,7 +138,12 @@ impl Team {
                     self.to_skip -= skipped;
                     parcel.given += skipped as usize;
                     let offered = quota.rows.min((rows.end - parcel.given) as u64) as usize;
-                    let taken = sink(parcel, parcel.given..parcel.given + offered)?;
+                    let rows = parcel.given..parcel.given + offered;
+                    let taken = if rows.is_empty() {
+                        0
+                    } else {
+                        sink(parcel, rows)?
+                    };
                     parcel.given += taken;
                     total.add_u64(taken as u64);
                     quota.rows -= taken as u64;
