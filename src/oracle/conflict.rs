@@ -77,7 +77,7 @@ pub(crate) struct Conflicts<M> {
 }
 
 /// Work allowed, beyond doubling, to make a sufficient lower bound exact.
-const GRACE: u64 = 256;
+const GRACE: u64 = 96;
 
 impl<M: Metric> Conflicts<M> {
     pub(crate) fn new(product: &Product<M>, learns: bool) -> Self {

@@ -19,7 +19,7 @@ use crate::{Error, ErrorKind, Result, Stats, state};
 const STRETCH: u64 = 1 << 11;
 /// The work that distances get at first, and then for each unit that the search wastes.
 const FIRST_CREDIT: u64 = 1 << 8;
-const CREDIT_FOR_WASTE: u64 = 8;
+const CREDIT_FOR_WASTE: u64 = 16;
 /// What cannot be spilled or dropped may always take this much.
 const LEAST_MEMORY: usize = 2 << 20;
 
