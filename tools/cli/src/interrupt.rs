@@ -30,6 +30,11 @@ pub fn defer() -> Arc<AtomicBool> {
     flag()
 }
 
+/// Undoes [`defer`], once there is nothing left to save.
+pub fn exit_at_once() {
+    EXIT_AT_ONCE.store(true, Ordering::SeqCst);
+}
+
 /// The flag that a signal sets, once it has been deferred.
 pub fn flag() -> Arc<AtomicBool> {
     RECEIVED.clone()

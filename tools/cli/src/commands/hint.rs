@@ -4,13 +4,12 @@
 
 use std::time::Duration;
 
-use cairn::{Batch, Canceller, Database, Mode, Progress, Selector, Strategy};
+use cairn::{Batch, Database, Mode, Progress, Selector, Strategy};
 
 use super::question::Question;
-use crate::interrupt;
 
 /// What one guess may cost. A quick "no" must stay quick.
-const WORK: u64 = 50_000;
+const WORK: u64 = 200_000;
 const TIME: Duration = Duration::from_millis(100);
 const MEMORY: u64 = 8 << 20;
 
@@ -34,38 +33,40 @@ pub fn why_no_rows(database: &Database, question: &Question) -> Option<&'static 
         changed.avoid.clear();
     };
     let is_filtered = question.where_edge.is_some() || question.where_node.is_some();
-    let is_round_trip = !question.from.is_empty() && question.from == question.to;
+    let has_both_ends = !question.from.is_empty() && !question.to.is_empty();
+    let is_round_trip = question.from.len() == 1 && question.from == question.to;
 
-    Some(
-        if is_round_trip && question.from.len() == 1 && shape.mode == Mode::Acyclic {
-            "start and end are one node, and an acyclic path cannot return to its start; \
+    Some(if is_round_trip && shape.mode == Mode::Acyclic {
+        "start and end are one node, and an acyclic path cannot return to its start; \
          for cycles use --mode simple"
-        } else if shape.max_length.is_some() && helps(&|q| q.shape.max_length = None) {
-            "every matching path is longer than --max-length"
-        } else if shape.min_length.is_some() && helps(&|q| q.shape.min_length = None) {
-            "every matching path is shorter than --min-length"
-        } else if is_filtered && helps(&|q| (q.where_edge, q.where_node) = (None, None)) {
-            "there are matching paths, but none satisfies --where-edge and --where-node"
-        } else if !question.avoid.is_empty() && helps(&|q| q.avoid.clear()) {
-            "every matching path touches a node given to --avoid"
-        } else if shape.mode == Mode::Acyclic && helps(&|q| q.shape.mode = Mode::Simple) {
-            "the only matching paths end where they start; for cycles use --mode simple"
-        } else if shape.mode != Mode::Walk && helps(&|q| q.shape.mode = Mode::Walk) {
-            "every matching path repeats what this mode forbids; --mode walk allows that"
-        } else if !shape.undirected && helps(&|q| q.shape.undirected = true) {
-            "the target is reachable only against the direction of some edges; \
-         use --undirected, write ^label for a step backwards, or swap --from and --to"
-        } else if question.from.is_empty() || question.to.is_empty() {
-            return None;
-        } else if has_rows(&|q| by_any_labels(q, shape.undirected))? {
-            "the target is reachable, but not by a path that this query allows"
-        } else if has_rows(&|q| by_any_labels(q, true))? {
-            "whatever the labels, the target is reachable only against the direction of some edges; \
+    } else if shape.max_length.is_some() && helps(&|q| q.shape.max_length = None) {
+        "every matching path is longer than --max-length"
+    } else if shape.min_length.is_some() && helps(&|q| q.shape.min_length = None) {
+        "every matching path is shorter than --min-length"
+    } else if is_filtered && helps(&|q| (q.where_edge, q.where_node) = (None, None)) {
+        "there are matching paths, but none satisfies --where-edge and --where-node"
+    } else if !question.avoid.is_empty() && helps(&|q| q.avoid.clear()) {
+        "every matching path touches a node given to --avoid"
+    } else if shape.mode == Mode::Acyclic && helps(&|q| q.shape.mode = Mode::Simple) {
+        "the only matching paths end where they start; for cycles use --mode simple"
+    } else if shape.mode != Mode::Walk && helps(&|q| q.shape.mode = Mode::Walk) {
+        "every matching path repeats what this mode forbids; --mode walk allows that"
+    } else if has_both_ends && helps(&|q| std::mem::swap(&mut q.from, &mut q.to)) {
+        "the target is reachable only against the direction of the edges; \
+         swap --from and --to, write ^(...) round the expression, or use --undirected"
+    } else if !shape.undirected && helps(&|q| q.shape.undirected = true) {
+        "the target is reachable only against the direction of some edges; \
+         use --undirected, or write ^label for a step backwards"
+    } else if !has_both_ends {
+        return None;
+    } else if has_rows(&|q| by_any_labels(q, shape.undirected))? {
+        "the target is reachable, but not by a path that this query allows"
+    } else if has_rows(&|q| by_any_labels(q, true))? {
+        "whatever the labels, the target is reachable only against the direction of some edges; \
          see --undirected"
-        } else {
-            "start and end are not connected, in either direction"
-        },
-    )
+    } else {
+        "start and end are not connected, in either direction"
+    })
 }
 
 /// Whether `question` has a row, if that is quickly known.
@@ -75,8 +76,12 @@ fn probe(database: &Database, mut question: Question) -> Option<bool> {
     question.shape.strategy = Strategy::Auto;
     let query = question.query().ok()?.timeout(TIME).memory(MEMORY);
     let mut operator = database.operator(&query).ok()?;
-    operator.set_canceller(Canceller::from(interrupt::flag()));
     let mut batch = Batch::new();
-    let progress = operator.pull(&mut batch, 1, WORK).ok()?;
-    (!batch.is_empty() || progress == Progress::Done).then_some(!batch.is_empty())
+    while operator.stats().edges_scanned < WORK {
+        let progress = operator.pull(&mut batch, 1, WORK / 4).ok()?;
+        if !batch.is_empty() || progress == Progress::Done {
+            return Some(!batch.is_empty());
+        }
+    }
+    None
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use cairn::{NodeId, Render, Result, Row};
 
-use super::json::{self, Container, Json, display, integer, items};
+use super::json::{self, Container, Json, display, items};
 use super::lists::Lists;
 use super::names::Names;
 use crate::terminal::is_unsafe;
@@ -66,9 +66,8 @@ impl Guards {
 
 impl Csv {
     pub fn new(names: Names, pairs: bool, guards: Guards) -> Self {
-        let container = Container::CsvCell;
         Self {
-            lists: Lists::new(Json { names, container }),
+            lists: Lists::new(Json::new(names, Container::CsvCell)),
             pairs,
             guards,
             ends: Default::default(),
@@ -92,7 +91,7 @@ impl Render for Csv {
             out.pop();
         } else {
             let [nodes, edges, labels, forward] = self.lists.of(row)?;
-            integer(row.steps().len(), out);
+            json::length(row, out);
             for list in [nodes, items(edges), items(labels), items(forward)] {
                 out.extend_from_slice(b",\"[");
                 out.extend_from_slice(list);

@@ -12,6 +12,7 @@ use super::{Document, Ending, drain};
 use crate::terminal::printable;
 
 const HEADER: &str = "digraph paths {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n";
+const WRITE_SIZE: usize = 64 << 10;
 const DEFAULT_ROOM: u64 = 256 << 20;
 /// Graphviz refuses a quoted string of over 16384 bytes, but joins shorter ones.
 const LONGEST_STRING: usize = 2000;
@@ -145,7 +146,13 @@ impl Document for Dot {
             return Err(Error::new(ErrorKind::Memory, message));
         }
         let progress = operator.pull(&mut self.batch, 1024, work)?;
-        self.batch.try_for_each(|row| union.add(row, self.pairs))?;
+        self.batch.try_for_each(|row| {
+            union.add(row, self.pairs)?;
+            match union.text.len() {
+                ..WRITE_SIZE => Ok(()),
+                _ => drain(&mut union.text, out),
+            }
+        })?;
         drain(&mut union.text, out).map(|()| progress)
     }
 

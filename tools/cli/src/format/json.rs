@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use cairn::{Element, NodeId, Path, Render, Result, Row, Step, Value};
+use cairn::{Element, LabelId, NodeId, Path, Render, Result, Row, Step, Value};
 
 use super::lists::{Lists, Spelling};
 use super::names::Names;
@@ -23,16 +23,17 @@ pub enum Container {
 
 pub struct Json {
     pub names: Names,
-    pub container: Container,
+    container: Container,
+    last_label: Option<LabelId>,
+    last_label_text: Vec<u8>,
 }
 
 impl Container {
     /// Appends `text` as a JSON string. Unlike serde_json it also escapes the controls past ASCII.
     #[inline]
     pub fn string(self, text: &str, out: &mut Vec<u8>) {
-        let is_plain = |byte| matches!(byte, b' '..=b'~') & !matches!(byte, b'"' | b'\\' | b'<');
         self.quote(out);
-        match text.bytes().all(is_plain) {
+        match is_plain(text.as_bytes()) {
             true => out.extend_from_slice(text.as_bytes()),
             false => text.chars().for_each(|c| self.character(c, out)),
         }
@@ -62,7 +63,40 @@ impl Container {
     }
 }
 
+/// Whether no byte can need an escape. Most names are so, and eight bytes are tried at a time.
+#[inline]
+fn is_plain(text: &[u8]) -> bool {
+    let is_odd =
+        |byte: u8| (byte.wrapping_sub(b' ') > b'~' - b' ') | matches!(byte, b'"' | b'\\' | b'<');
+    let has_odd = |word: &[u8; 8]| u64::from_ne_bytes(word.map(|byte| is_odd(byte).into())) != 0;
+    match text.last_chunk() {
+        Some(last) => !has_odd(last) && !text.as_chunks().0.iter().any(has_odd),
+        None => !text.iter().copied().any(is_odd),
+    }
+}
+
 impl Json {
+    pub fn new(names: Names, container: Container) -> Self {
+        Self {
+            names,
+            container,
+            last_label: None,
+            last_label_text: Vec::new(),
+        }
+    }
+
+    /// Edges that are new to the cache tend to have the same label as the last that was.
+    fn label(&mut self, label: LabelId, out: &mut Vec<u8>) -> Result<()> {
+        if self.last_label != Some(label) {
+            let name = self.names.label(label)?;
+            self.last_label_text.clear();
+            self.container.string(&name, &mut self.last_label_text);
+            self.last_label = Some(label);
+        }
+        out.extend_from_slice(&self.last_label_text);
+        Ok(())
+    }
+
     fn node(&self, node: NodeId, out: &mut Vec<u8>) -> Result<()> {
         self.container.string(&self.names.node(node)?, out);
         Ok(())
@@ -96,12 +130,12 @@ impl<const N: usize> Spelling<N> for Json {
     }
 
     #[inline]
-    fn step(&self, step: Step, list: usize, out: &mut Vec<u8>) -> Result<()> {
+    fn step(&mut self, step: Step, list: usize, out: &mut Vec<u8>) -> Result<()> {
         out.push(b',');
         match list {
             0 => self.node(step.node(), out)?,
             1 => integer(step.edge(), out),
-            2 => (self.container).string(&self.names.label(step.label())?, out),
+            2 => self.label(step.label(), out)?,
             3 if step.is_forward() => out.extend_from_slice(b"true"),
             3 => out.extend_from_slice(b"false"),
             _ => self.attributes(step, out)?,
@@ -117,8 +151,18 @@ pub fn items(list: &[u8]) -> &[u8] {
 }
 
 #[inline]
-pub fn integer(number: impl itoa::Integer, out: &mut Vec<u8>) {
+fn integer(number: impl itoa::Integer, out: &mut Vec<u8>) {
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// As [`integer`], but quicker for the lengths that most paths have.
+#[inline]
+pub fn length(row: &Row<'_>, out: &mut Vec<u8>) {
+    match row.steps().len() {
+        steps @ ..10 => out.push(b'0' + steps as u8),
+        steps @ ..100 => out.extend_from_slice(&[b'0' + steps as u8 / 10, b'0' + steps as u8 % 10]),
+        steps => integer(steps, out),
+    }
 }
 
 pub fn display(value: impl std::fmt::Display, out: &mut Vec<u8>) {
@@ -158,7 +202,7 @@ impl<const N: usize> Render for JsonPaths<N> {
         };
         let lists = &self.0.of(row)?[..];
         out.extend_from_slice(b"{\"length\":");
-        integer(row.steps().len(), out);
+        length(row, out);
         out.extend_from_slice(b",\"nodes\":[");
         out.extend_from_slice(lists[0]);
         out.extend_from_slice(b"],\"edges\":[");

@@ -3,6 +3,8 @@
 //! A step is spelt once and then copied from a cache of fixed size, and the prefix that a row
 //! shares with the one before is not touched at all. Nothing is allocated for a row.
 
+use std::array;
+
 use cairn::{NodeId, Result, Row, Step};
 
 /// How one format writes the parts of a path.
@@ -11,21 +13,22 @@ pub trait Spelling<const N: usize> {
     fn start(&self, node: NodeId, out: &mut Vec<u8>) -> Result<()>;
 
     /// Appends what `step` adds to the list numbered `list`.
-    fn step(&self, step: Step, list: usize, out: &mut Vec<u8>) -> Result<()>;
+    fn step(&mut self, step: Step, list: usize, out: &mut Vec<u8>) -> Result<()>;
 }
 
-const SLOTS: usize = 1 << 12;
-const CACHE_BYTES: usize = 256 << 10;
-/// Pieces up to this size are copied as one block of it, which needs no call to `memcpy`.
+const ENTRIES: usize = 1 << 12;
+const SLOTS: usize = 4 * ENTRIES;
+/// A piece up to this size is copied as one whole block, which needs no call to `memcpy`.
 const BLOCK: usize = 32;
+const MOST_LONG_BYTES: usize = 256 << 10;
 
-/// Where the cache holds a step's pieces, one after another.
-#[derive(Clone, Copy)]
-struct Slot<const N: usize> {
-    /// Tells the step from all others.
+/// A step and its pieces.
+struct Entry<const N: usize> {
     key: u64,
-    start: u32,
+    /// Where the pieces are in `Lists::long`, one after another, if any is longer than a block.
+    long: Option<u32>,
     sizes: [u32; N],
+    blocks: [[u8; BLOCK]; N],
 }
 
 pub struct Lists<S, const N: usize> {
@@ -34,17 +37,22 @@ pub struct Lists<S, const N: usize> {
     lists: [Vec<u8>; N],
     /// Where the lists end after the start node and after each step of the last row.
     ends: Vec<[usize; N]>,
-    slots: Box<[Slot<N>]>,
-    /// The pieces, then `BLOCK` spare bytes.
-    cache: Vec<u8>,
+    /// The entry last made for each slot. It may since have been given to another step.
+    slots: Box<[u16; SLOTS]>,
+    /// They grow only as far as a query needs them, and then the oldest makes way.
+    entries: Vec<Entry<N>>,
+    entries_made: usize,
+    long: Vec<u8>,
 }
 
-impl<const N: usize> Slot<N> {
-    const EMPTY: Self = Self {
-        key: u64::MAX,
-        start: 0,
-        sizes: [0; N],
-    };
+/// What tells `step` from all others, and its slot.
+#[inline]
+fn locate(step: Step) -> (u64, usize) {
+    let key = step.edge() << 1 | u64::from(!step.is_forward());
+    (
+        key,
+        (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize,
+    )
 }
 
 impl<S: Spelling<N>, const N: usize> Lists<S, N> {
@@ -53,83 +61,136 @@ impl<S: Spelling<N>, const N: usize> Lists<S, N> {
             spelling,
             lists: [const { Vec::new() }; N],
             ends: Vec::new(),
-            slots: vec![Slot::EMPTY; SLOTS].into(),
-            cache: vec![0; BLOCK],
+            slots: Box::new([0; SLOTS]),
+            entries: Vec::with_capacity(ENTRIES),
+            entries_made: 0,
+            long: Vec::new(),
         }
     }
 
     /// The lists of `row`. Every row must pass through here, in order.
     #[inline]
     pub fn of(&mut self, row: &Row<'_>) -> Result<[&[u8]; N]> {
-        let shared = match row.shared() {
-            Some(shared) if shared < self.ends.len() => shared,
-            _ => self.restart(row.start()).map(|()| 0)?,
-        };
-        self.ends.truncate(shared + 1);
-        let mut ends = self.ends[shared];
-        for &step in &row.steps()[shared..] {
-            let key = step.edge() << 1 | u64::from(step.is_forward());
-            let index = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize;
-            if self.slots[index].key != key {
-                self.slots[index] = self.spell(step, key)?;
-            }
-            let slot = &self.slots[index];
-            let mut from = slot.start as usize;
-            for ((list, end), size) in self.lists.iter_mut().zip(&mut ends).zip(slot.sizes) {
-                let size = size as usize;
-                match list.get_mut(*end..*end + BLOCK) {
-                    Some(block) if size <= BLOCK => {
-                        block.copy_from_slice(&self.cache[from..from + BLOCK]);
-                    }
-                    _ => put_slowly(list, *end, &self.cache[from..from + size]),
-                }
-                from += size;
-                *end += size;
-            }
-            self.ends.push(ends);
+        let steps = row.steps();
+        if self.ends.len() <= steps.len() {
+            self.ends.resize(steps.len() + 1, [0; N]);
         }
-        Ok(std::array::from_fn(|list| &self.lists[list][..ends[list]]))
+        let mut done = match row.shared() {
+            Some(shared) => shared,
+            None => self.restart(row.start()).map(|()| 0)?,
+        };
+        loop {
+            done = self.copy_cached(steps, done);
+            let Some(&step) = steps.get(done) else { break };
+            self.add_slowly(step, done)?;
+            done += 1;
+        }
+        let ends = self.ends[done];
+        Ok(array::from_fn(|list| &self.lists[list][..ends[list]]))
+    }
+
+    /// Adds the steps from `done` on while that is only a matter of copying blocks, and says how
+    /// far it got. It calls nothing, so that all its state stays in registers.
+    #[inline]
+    fn copy_cached(&mut self, steps: &[Step], mut done: usize) -> usize {
+        let mut lists = self.lists.each_mut().map(|list| &mut list[..]);
+        let mut ends = self.ends[done];
+        for (&step, after) in steps[done..].iter().zip(&mut self.ends[done + 1..]) {
+            let (key, slot) = locate(step);
+            let entry = self.entries.get(usize::from(self.slots[slot]));
+            let Some(entry) = entry.filter(|entry| entry.key == key && entry.long.is_none()) else {
+                break;
+            };
+            for (index, (list, end)) in lists.iter_mut().zip(&mut ends).enumerate() {
+                let Some(block) = list.get_mut(*end..*end + BLOCK) else {
+                    return done;
+                };
+                block.copy_from_slice(&entry.blocks[index]);
+                *end += entry.sizes[index] as usize;
+            }
+            *after = ends;
+            done += 1;
+        }
+        done
     }
 
     fn restart(&mut self, start: NodeId) -> Result<()> {
-        let first = &mut self.lists[0];
-        let room = first.len();
-        first.clear();
-        self.spelling.start(start, first)?;
-        let mut ends = [0; N];
-        ends[0] = first.len();
-        first.resize(ends[0] + room.min(8 * BLOCK), 0);
-        self.ends.clear();
-        self.ends.push(ends);
+        let kept = self.long.len();
+        self.spelling.start(start, &mut self.long)?;
+        self.ends[0][0] = put(&mut self.lists[0], 0, &self.long[kept..]);
+        self.long.truncate(kept);
         Ok(())
     }
 
+    /// Adds the step after the first `done`, whatever its size and whether or not it is cached.
     #[inline(never)]
-    fn spell(&mut self, step: Step, key: u64) -> Result<Slot<N>> {
-        let mut start = self.cache.len() - BLOCK;
-        if start > CACHE_BYTES {
-            self.slots.fill(Slot::EMPTY);
-            start = 0;
+    fn add_slowly(&mut self, step: Step, done: usize) -> Result<()> {
+        let (key, slot) = locate(step);
+        if self
+            .entries
+            .get(usize::from(self.slots[slot]))
+            .is_none_or(|entry| entry.key != key)
+        {
+            let entry = self.spell(step, key)?;
+            let place = self.entries_made % ENTRIES;
+            match self.entries.get_mut(place) {
+                Some(oldest) => *oldest = entry,
+                None => self.entries.push(entry),
+            }
+            self.slots[slot] = place as u16;
+            self.entries_made += 1;
         }
-        self.cache.truncate(start);
-        let mut sizes = [0; N];
-        let spelt = (0..N).try_for_each(|list| {
-            let before = self.cache.len();
-            self.spelling.step(step, list, &mut self.cache)?;
-            sizes[list] = (self.cache.len() - before) as u32;
-            Ok(())
-        });
-        self.cache.extend_from_slice(&[0; BLOCK]);
-        let start = start as u32;
-        spelt.map(|()| Slot { key, start, sizes })
+        let entry = &self.entries[usize::from(self.slots[slot])];
+        let mut from = entry.long.unwrap_or(0) as usize;
+        for (index, list) in self.lists.iter_mut().enumerate() {
+            let (end, size) = (self.ends[done][index], entry.sizes[index] as usize);
+            match entry.long {
+                Some(_) => put(list, end, &self.long[from..from + size]),
+                None => put(list, end, &entry.blocks[index]),
+            };
+            self.ends[done + 1][index] = end + size;
+            from += size;
+        }
+        Ok(())
+    }
+
+    fn spell(&mut self, step: Step, key: u64) -> Result<Entry<N>> {
+        if self.long.len() > MOST_LONG_BYTES {
+            self.long.clear();
+            self.entries.clear();
+            self.entries_made = 0;
+        }
+        let start = self.long.len();
+        let (mut sizes, mut blocks) = ([0; N], [[0; BLOCK]; N]);
+        for (list, (size, block)) in sizes.iter_mut().zip(&mut blocks).enumerate() {
+            let before = self.long.len();
+            self.spelling.step(step, list, &mut self.long)?;
+            let after = self.long.len();
+            self.long.extend_from_slice(&[0; BLOCK]);
+            block.copy_from_slice(&self.long[before..before + BLOCK]);
+            self.long.truncate(after);
+            *size = (after - before) as u32;
+        }
+        let long = (sizes.iter().any(|&size| size as usize > BLOCK)).then_some(start as u32);
+        if long.is_none() {
+            self.long.truncate(start);
+        }
+        Ok(Entry {
+            key,
+            long,
+            sizes,
+            blocks,
+        })
     }
 }
 
-#[inline(never)]
-fn put_slowly(list: &mut Vec<u8>, at: usize, piece: &[u8]) {
+/// Writes `piece` into `list` from `at`, leaves room for some blocks more, and says where it ends.
+#[inline]
+fn put(list: &mut Vec<u8>, at: usize, piece: &[u8]) -> usize {
     let end = at + piece.len();
-    if list.len() < end + BLOCK {
+    if list.len() < end {
         list.resize(end + 8 * BLOCK, 0);
     }
     list[at..end].copy_from_slice(piece);
+    end
 }

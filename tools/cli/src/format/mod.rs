@@ -166,7 +166,7 @@ fn json_renderer(
     pairs: bool,
     attributes: bool,
 ) -> Box<dyn Render> {
-    let json = Json { names, container };
+    let json = Json::new(names, container);
     match (pairs, attributes) {
         (true, _) => Box::new(JsonPairs(json)),
         (false, false) => Box::new(JsonPaths::<{ json::PLAIN }>(Lists::new(json))),

@@ -24,7 +24,7 @@ impl Spelling<1> for Text {
         self.node(node, out)
     }
 
-    fn step(&self, step: Step, _list: usize, out: &mut Vec<u8>) -> Result<()> {
+    fn step(&mut self, step: Step, _list: usize, out: &mut Vec<u8>) -> Result<()> {
         arrow(
             &self.names.label(step.label())?,
             step.is_forward(),

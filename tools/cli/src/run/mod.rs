@@ -3,6 +3,7 @@
 //! A cursor is saved only at a moment when every row that it has passed is in the sink.
 
 mod controls;
+mod durable;
 mod live;
 mod note;
 mod sink;
@@ -61,7 +62,13 @@ impl Run {
             interrupted: interrupt::flag(),
             deadline,
         };
-        let sink = Sink::open(note.output.as_ref().map(Path::new), &note.mark, stop)?;
+        let durable = matches!(search, Search::Kept(_));
+        let sink = Sink::open(
+            note.output.as_ref().map(Path::new),
+            &note.mark,
+            durable,
+            stop,
+        )?;
         let operator = search.operator();
         operator.set_canceller(Canceller::from(interrupt::flag()));
         operator.set_timeout(deadline.map(|time| time.saturating_duration_since(Instant::now())));
@@ -94,6 +101,7 @@ impl Run {
         let rows = self.write_rows();
         let outcome = self.close(rows);
         let elapsed = started.elapsed();
+        interrupt::exit_at_once();
         self.document
             .warning()
             .into_iter()

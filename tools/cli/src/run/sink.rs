@@ -10,6 +10,7 @@ use std::path::Path;
 use cairn::ErrorKind;
 use serde::{Deserialize, Serialize};
 
+use super::durable::Syncer;
 use super::stream::{Stop, Stream};
 use crate::failure::{Failure, Outcome};
 
@@ -35,13 +36,14 @@ pub struct Sink {
     target: Target,
     name: String,
     length: u64,
+    syncer: Option<Syncer>,
     failure: Option<io::Error>,
     pub is_terminal: bool,
 }
 
 impl Sink {
-    /// Standard output, or the file at `path` cut back to `mark`.
-    pub fn open(path: Option<&Path>, mark: &Mark, stop: Stop) -> Outcome<Self> {
+    /// Standard output, or the file at `path` cut back to `mark`. A `durable` file can be synced.
+    pub fn open(path: Option<&Path>, mark: &Mark, durable: bool, stop: Stop) -> Outcome<Self> {
         let name = path.map_or("standard output".into(), |path| path.display().to_string());
         let failed = |error| Failure::io(format_args!("write to {name}"), error);
         // The /dev/stdout of a later run is another file, so it cannot be continued.
@@ -64,6 +66,10 @@ impl Sink {
         let mut file = file.map_err(failed)?;
         let kind = file.metadata().map_err(failed)?.file_type();
         let is_terminal = file.is_terminal();
+        let syncer = path_to_own
+            .filter(|_| durable)
+            .map(|path| Syncer::new(&file, path));
+        let syncer = syncer.transpose().map_err(failed)?;
         let target = if path_to_own.is_some() {
             if mark_of(&file, mark.length).ok().as_ref() != Some(mark) {
                 let message =
@@ -82,6 +88,7 @@ impl Sink {
             target,
             name,
             length: mark.length,
+            syncer,
             failure: None,
             is_terminal,
         })
@@ -103,12 +110,10 @@ impl Sink {
         }
     }
 
-    /// Makes the rows durable. A cursor must never be ahead of its file.
-    pub fn sync(&self) -> Outcome {
-        match &self.target {
-            Target::Owned(file) => file.sync_data().map_err(|error| self.failed(error)),
-            _ => Ok(()),
-        }
+    pub fn sync(&mut self) -> Outcome {
+        self.check()?;
+        self.failure = self.syncer.as_mut().and_then(|syncer| syncer.sync().err());
+        self.check()
     }
 
     pub fn put(&mut self, bytes: &[u8]) -> Outcome {
@@ -157,7 +162,8 @@ impl Write for Sink {
                 Target::Direct(file) => file.write_all(bytes),
                 Target::Stream(stream) => stream.write_all(bytes),
             };
-            self.failure = written.err();
+            self.failure =
+                (written.err()).or_else(|| self.syncer.as_mut()?.wrote(bytes.len()).err());
         }
         if let Some(error) = &self.failure {
             return Err(error.kind().into());

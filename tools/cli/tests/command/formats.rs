@@ -37,10 +37,24 @@ fn a_jsonl_row_has_its_fields_in_order() {
     );
 }
 
+#[test]
+fn long_paths_have_their_length() {
+    let chain: String = (0..120)
+        .map(|node| format!("{node},e,{}\n", node + 1))
+        .collect();
+    let sandbox = Sandbox::with_edges(&format!("source,label,target\n{chain}"));
+    let rows = json_lines(&sandbox.output("query db e* --from 0 --format jsonl"));
+    assert!(
+        rows.iter()
+            .map(|row| row["length"].as_u64().unwrap())
+            .eq(0..=120)
+    );
+}
+
 /// There are more steps than the cache has slots, and more bytes than it holds.
 #[test]
 fn reused_bytes_always_belong_to_the_row() {
-    let name = |node: usize| format!("n{node}{}", "_".repeat(node % 70));
+    let name = |node: usize| format!("n{node}{}", "_".repeat(node % 3 / 2 * (node % 300)));
     let edges: Vec<_> = (0..6000)
         .map(|id| {
             (
@@ -55,20 +69,14 @@ fn reused_bytes_always_belong_to_the_row() {
         .map(|(s, l, t)| format!("{s},{l},{t}\n"))
         .collect();
     let sandbox = Sandbox::with_edges(&format!("source,label,target\n{table}"));
-    let query = |format| {
-        sandbox.output(&format!(
-            "query db .?/^.?/.? --limit 20000 --format {format}"
-        ))
-    };
+    let query = |format| sandbox.output(&format!("query db .?/^.? --format {format}"));
     let (rows, text, table) = (
         json_lines(&query("jsonl")),
         query("text"),
         csv_records(&query("csv")),
     );
-    assert_eq!(
-        [rows.len(), text.lines().count(), table.len() - 1],
-        [20000; 3]
-    );
+    assert!(rows.len() > 2 * edges.len());
+    assert_eq!([text.lines().count(), table.len() - 1], [rows.len(); 2]);
     for ((row, line), record) in rows.iter().zip(text.lines()).zip(&table[1..]) {
         let mut spelt = row["nodes"][0].as_str().unwrap().to_owned();
         for (at, id) in row["edges"].as_array().unwrap().iter().enumerate() {

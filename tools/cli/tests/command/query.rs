@@ -143,6 +143,8 @@ fn an_empty_answer_gets_a_true_hint() {
     let sandbox = Sandbox::with_edges(&format!("{TRIANGLE}p,x,q,1\nq,x,p,1\n"));
     for (query, hint) in [
         (".+ --from c --to a", "against the direction"),
+        ("x/y --from c --to a", "swap --from and --to"),
+        ("x/x --from b --to c", "--undirected"),
         ("x/x/x --from c --to a --count", "against the direction"),
         ("x+ --from p --to p", "--mode simple"),
         ("x/x", "--mode simple"),

@@ -7,7 +7,7 @@ const MOST_LABELLED_LINKS = 45;
 const LONGEST_CAPTION = 26;
 const NODE_HEIGHT = 22;
 const ROW_HEIGHT = NODE_HEIGHT + 5;
-const MOST_LANES = 8;
+const LEAST_GAP = 56;
 const MARGIN = 20;
 
 const byId = (id) => document.getElementById(id);
@@ -104,12 +104,29 @@ function intoColumns(nodes) {
   return used;
 }
 
+const rowCount = (column) => Math.ceil(column.length / column.lanes);
+
+// Splits the tallest columns into lanes while the window has the width, to keep whole paths in view.
+function stagger(columns, room) {
+  let spare = canvas.clientWidth - 3 * MARGIN + LEAST_GAP;
+  for (const column of columns) {
+    column.lanes = 1;
+    column.laneWidth = 10 + Math.max(...column.map((node) => node.width));
+    spare -= column.laneWidth + LEAST_GAP;
+  }
+  for (;;) {
+    const tallest = columns.reduce((a, b) => (rowCount(b) > rowCount(a) ? b : a));
+    if (rowCount(tallest) * ROW_HEIGHT <= room || tallest.laneWidth > spare) return;
+    tallest.lanes += 1;
+    spare -= tallest.laneWidth;
+  }
+}
+
 // Sorts each column by where its nodes' neighbours are, which undoes most crossings.
 function place(columns) {
   const room = Math.max(canvas.clientHeight - 2 * MARGIN, 8 * ROW_HEIGHT);
-  // A column too tall for the window is staggered into lanes, so that a whole path stays in view.
-  const lanes = (column) => Math.min(MOST_LANES, Math.ceil(column.length / Math.floor(room / ROW_HEIGHT)));
-  const tallest = Math.max(...columns.map((column) => Math.ceil(column.length / lanes(column))));
+  stagger(columns, room);
+  const tallest = Math.max(...columns.map(rowCount));
   const rowHeight = Math.min(100, Math.max(ROW_HEIGHT, room / tallest));
   const height = tallest * rowHeight + 2 * MARGIN;
   const spread = (column) =>
@@ -124,12 +141,12 @@ function place(columns) {
       spread(column.sort((a, b) => a.pull - b.pull));
     }
   }
-  const widths = columns.map((column) => lanes(column) * (10 + Math.max(...column.map((node) => node.width))));
+  const widths = columns.map((column) => column.lanes * column.laneWidth);
   const spare = canvas.clientWidth - 3 * MARGIN - widths.reduce((a, b) => a + b);
-  const gap = Math.min(220, Math.max(56, spare / Math.max(1, columns.length - 1)));
+  const gap = Math.min(220, Math.max(LEAST_GAP, spare / Math.max(1, columns.length - 1)));
   let x = MARGIN;
   columns.forEach((column, i) => {
-    column.forEach((node, row) => (node.x = x + (((row % lanes(column)) + 0.5) * widths[i]) / lanes(column)));
+    column.forEach((node, row) => (node.x = x + ((row % column.lanes) + 0.5) * column.laneWidth));
     x += widths[i] + gap;
   });
   svg.setAttribute("width", x - gap + 2 * MARGIN);
@@ -205,6 +222,15 @@ function mark(link, label) {
   byId(isOn ? "chosen" : "links").appendChild(link.element);
 }
 
+// Scrolls to the middle of a path, as far as its start stays in view.
+function reveal(stops) {
+  const { x, y } = stops[0];
+  const heights = stops.slice(0, 100).map((node) => node.y);
+  const centred = (Math.min(...heights) + Math.max(...heights) - canvas.clientHeight) / 2;
+  canvas.scrollTop = Math.min(Math.max(centred, y + MARGIN - canvas.clientHeight), y - MARGIN);
+  canvas.scrollLeft = x - 8 * MARGIN;
+}
+
 let selected = -1;
 
 function select(index, byUser = true) {
@@ -217,8 +243,7 @@ function select(index, byUser = true) {
     path.links?.forEach((link, i) => mark(link, isOn ? path.labels[i] : null));
   }
   selected = index;
-  const heights = paths[index].stops?.slice(0, 100).map((node) => node.y) ?? [0];
-  canvas.scrollTop = (Math.min(...heights) + Math.max(...heights) - canvas.clientHeight) / 2;
+  if (paths[index].stops) reveal(paths[index].stops);
   if (byUser) {
     paths[index].row.focus({ preventScroll: true });
     paths[index].row.scrollIntoView({ block: "nearest" });
