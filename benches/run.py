@@ -14,13 +14,19 @@ from pathlib import Path
 
 import costs
 import growth
-import hosts
 import load
 import memory
 import versus
 import workloads
 from harness import ROOT, Bench
 from peers.systems import SYSTEMS
+
+
+def in_hosts(bench: Bench) -> None:
+    """Imported late, as it alone needs Cairn's Python package."""
+    import hosts
+
+    hosts.run(bench)
 
 
 def delay(bench: Bench) -> None:
@@ -45,7 +51,7 @@ BENCHMARKS: dict[str, Callable[[Bench], None]] = {
     "scaling": growth.scaling,
     "cold": growth.cold_cache,
     "load": load.run,
-    "hosts": hosts.run,
+    "hosts": in_hosts,
     "delay": delay,
 }
 

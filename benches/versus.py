@@ -64,7 +64,7 @@ def count_against_floor(bench: Bench) -> None:
 def cheapest_paths(bench: Bench) -> None:
     rows = bench.scaled(1000)
     workload = Workload(
-        "roads", "roads 60", "a*", "5_5", "54_54", limit=rows, paths=rows, weight="weight"
+        "roads", "roads 40", "a*", "2_2", "37_37", limit=rows, paths=rows, weight="weight"
     )
     [ours] = best_of(bench.timer(workload))
     theirs = peers.measure("igraph", _task(bench, workload), seconds=300)
