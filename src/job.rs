@@ -66,6 +66,8 @@ pub(crate) struct Job {
     pub(crate) mode: Mode,
     pub(crate) keep: Keep,
     pub(crate) answer: Answer,
+    /// Whether all lengths may be searched at once, depth first: only their total is wanted.
+    pub(crate) is_unordered: bool,
     pub(crate) strategy: Strategy,
     pub(crate) min_length: u32,
     pub(crate) max_length: Option<u32>,
@@ -136,6 +138,8 @@ impl Job {
             mode: query.mode,
             keep,
             answer: query.answer,
+            is_unordered: (query.answer, keep, query.limit) == (Answer::Count, Keep::All, None)
+                && query.mode != Mode::Walk,
             strategy: query.strategy,
             min_length: query.min_length,
             max_length: query.max_length,

@@ -127,7 +127,7 @@ impl<M: Metric> Panel<M> {
         if self.conflicts.is_some() {
             match self.learn(product, request, allowance, meter) {
                 Err(Halt::Allowance) => halt = Halt::Allowance,
-                Err(Halt::Memory(_)) => self.release(),
+                Err(Halt::Memory(_)) => self.release(0),
                 outcome => return outcome,
             }
             allowance /= OTHERS_SHARE;
@@ -205,8 +205,11 @@ impl<M: Metric> Panel<M> {
         self.precedents = Precedents::default();
     }
 
-    pub(crate) fn release(&mut self) {
-        self.forget();
+    /// Frees its memory, but for precedents of up to `keep` bytes.
+    pub(crate) fn release(&mut self, keep: usize) {
+        if self.precedents.memory() > keep {
+            self.forget();
+        }
         self.conflicts.iter_mut().for_each(Conflicts::release);
     }
 

@@ -222,20 +222,16 @@ impl<M: Metric> Search<M> {
         } else {
             budget.saturating_sub(fixed).max(budget / 8)
         };
-        let caches = search.product.cache_memory() + search.panel.memory() + search.tally.memory();
-        if search.queue.spillable_memory() + caches > spare {
+        let [moves, oracles, tally] = search.cache_memory();
+        if search.queue.spillable_memory() + moves + oracles + tally > spare {
             let keep = if search.queue.spillable_memory() > spare / 4 {
                 spare / 8
             } else {
                 spare
             };
             search.queue.spill(keep, &self.resources.spill_directory)?;
-            if caches > spare / 4 * 3 {
-                search.panel.release();
-                search.tally = Default::default();
-                search.product.forget_moves(true);
-                search.product.subsets.clear();
-                search.stack.rename_sets(&mut search.product)?;
+            if moves + oracles + tally > spare / 4 * 3 {
+                search.drop_caches(spare / 8)?;
             }
         }
         // Dropping dead ends twice between two rows could make the search exponential.
@@ -306,6 +302,7 @@ impl<M: Metric> Lane for Search<M> {
 
     fn stats(&self) -> Stats {
         let Enumerator {
+            job,
             queue,
             stack,
             max_delay,
@@ -316,7 +313,7 @@ impl<M: Metric> Lane for Search<M> {
             edges_scanned: self.meter.work(),
             max_delay: (self.meter.work() - last_row_at).max(*max_delay),
             spilled_bytes: queue.spilled_bytes,
-            length: if M::WEIGHTED {
+            length: if M::WEIGHTED || job.is_unordered {
                 stack.length() as u64
             } else {
                 queue.level() as u64

@@ -315,6 +315,11 @@ impl Rounds {
             } else {
                 Extent::Without(&[])
             };
+            let bound = if search.job.is_unordered {
+                search.ceiling
+            } else {
+                bound
+            };
             search
                 .queue
                 .push(bound.into(), &mut self.prefix, part.steps.len(), extent);

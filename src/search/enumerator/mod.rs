@@ -289,7 +289,7 @@ impl<M: Metric> Enumerator<M> {
     #[inline]
     fn duty_on_arrival(&self) -> Duty {
         let frame = self.stack.top();
-        let is_row = frame.measure == self.level
+        let is_row = (frame.measure == self.level || self.job.is_unordered)
             && self.stack.length() >= self.job.min_length as usize
             && self.product.is_goal(self.stack.node(), frame.set);
         if is_row { Duty::Report } else { Duty::None }
@@ -324,16 +324,19 @@ impl<M: Metric> Enumerator<M> {
         }
         // A child within the level has no distance left when it reaches it: it is at a goal.
         let measure = before.plus(M::step(child.price));
-        let is_row = measure == self.level && length >= self.job.min_length as usize;
+        let arrives = measure == self.level;
+        let counts = arrives || self.job.is_unordered && child.bound == M::hops(1);
+        let is_row = counts && length >= self.job.min_length as usize;
         let is_last = self.is_terminal(child.step.node) || measure >= self.ceiling;
         if is_last && is_row {
-            return self.report_children(out, quota, meter);
+            return self.report_children(arrives, out, quota, meter);
         }
         self.stack.top_mut().next = index + 1;
         if is_last || self.sweeps && self.is_dead_end(&child, length) {
             return Ok(());
         }
         if !M::WEIGHTED
+            && !is_row
             && measure.plus(M::hops(1)) >= self.ceiling
             && self.report_beyond(&child, out, quota, meter)?
         {
@@ -424,6 +427,36 @@ impl<M: Metric> Enumerator<M> {
         }
         self.shared = self.shared.min(frames.saturating_sub(1));
         self.witnessed.take_if(|&mut (_, last)| last >= frames);
+    }
+
+    /// The bytes of the moves, of the oracles' state and of the tally.
+    pub(super) fn cache_memory(&self) -> [usize; 3] {
+        [
+            self.product.cache_memory(),
+            self.panel.memory(),
+            self.tally.memory(),
+        ]
+    }
+
+    /// Drops each cache that is larger than `keep` bytes.
+    pub(super) fn drop_caches(&mut self, keep: usize) -> Result<()> {
+        // The others name sets of states, so they go with those.
+        let drops_sets = self.product.subsets.memory() > keep;
+        let [moves, oracles, tally] = self.cache_memory().map(|bytes| drops_sets || bytes > keep);
+        if moves {
+            self.product.forget_moves(true);
+        }
+        if oracles {
+            self.panel.release(if drops_sets { 0 } else { keep });
+        }
+        if tally {
+            self.tally = Tally::default();
+        }
+        if drops_sets {
+            self.product.subsets.clear();
+            self.stack.rename_sets(&mut self.product)?;
+        }
+        Ok(())
     }
 
     pub(super) fn save(&self) -> SavedEnumerator {

@@ -39,6 +39,7 @@ impl<M: Metric> Enumerator<M> {
     #[inline(always)]
     pub(super) fn report_children(
         &mut self,
+        at_level: bool,
         out: &mut Chunk,
         quota: &Quota,
         meter: &mut Meter,
@@ -47,6 +48,7 @@ impl<M: Metric> Enumerator<M> {
         let next = self.stack.top().next;
         // Siblings have one length, and so with one goal or at the last level one fate.
         let are_alike = !M::WEIGHTED
+            && at_level
             && !matches!(self.status.keep, Keep::Paths(_))
             && self.stack.frames.len() > self.status.meet
             && (self.terminals[0] != NodeId::MAX || self.level >= self.ceiling);
