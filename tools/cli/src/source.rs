@@ -51,6 +51,10 @@ pub fn open(path: &Path, memory: Option<u64>, deadline: Option<Instant>) -> Outc
     });
     // An open database has mapped all its files, so it outlives their directory.
     match receiver.recv_timeout(time_left) {
+        Ok(Err(error)) if error.to_string().contains(" --") => Err(Failure::new(
+            error.kind(),
+            format!("{error}\nThe flags for reading a file are those of `cairn load`."),
+        )),
         Ok(database) => Ok(database?),
         Err(mpsc::RecvTimeoutError::Timeout) => Err(Failure::new(
             ErrorKind::Timeout,

@@ -221,3 +221,50 @@ fn a_cursor_can_be_kept_outside_the_store() {
         sandbox.output("query db .+")
     );
 }
+
+#[test]
+fn the_library_and_the_command_share_cursors() -> cairn::Result<()> {
+    use cairn::{Batch, Cursor, Database, ErrorKind, Query};
+
+    let sandbox = Sandbox::with_islands();
+    let store = sandbox.path("db");
+    let query = Query::new(".+")?.from("Ashby");
+    let mut cursor = Cursor::create(&Database::open(&store)?, "c", &query, None)?;
+    let mut batch = Batch::new();
+    cursor.operator().pull(&mut batch, 3, u64::MAX)?;
+    let saved = batch.len();
+    cursor.save()?;
+    // These rows are never saved, so they come again.
+    cursor.operator().pull(&mut batch, 5, u64::MAX)?;
+    let second = Cursor::open(&store, "c", None);
+    assert_eq!(
+        second.err().map(|error| error.kind()),
+        Some(ErrorKind::Locked)
+    );
+    drop(cursor);
+
+    // A process that another test has just forked may hold the lock for a moment more.
+    let whole = sandbox.output("query db .+ --from Ashby");
+    let mut rest = String::new();
+    eventually(|| {
+        let run = sandbox.shell("resume db c");
+        rest = run.stdout;
+        run.status == Some(0)
+    });
+    assert!(saved > 0 && rest.lines().eq(whole.lines().skip(saved)));
+    assert!(Cursor::list(&store, None)?[0].finished);
+    Ok(())
+}
+
+#[test]
+fn a_damaged_cursor_is_refused_listed_and_can_be_dropped() {
+    let sandbox = Sandbox::with_islands();
+    sandbox.output("query db .+ --cursor c --limit 4");
+    let mut state = fs::read(sandbox.path("db/cursors/c/state")).unwrap();
+    let middle = state.len() / 2;
+    state[middle] ^= 1;
+    sandbox.write("db/cursors/c/state", state);
+    assert_eq!(sandbox.shell("resume db c").exits(1).stdout, "");
+    assert_contains(&sandbox.output("cursors db"), "damaged");
+    sandbox.output("cursors db --drop c");
+}

@@ -220,6 +220,22 @@ fn a_query_on_an_edge_file_leaves_nothing_behind() {
 }
 
 #[test]
+fn the_manual_shows_what_its_example_prints() {
+    let manual = include_str!("../../../../docs/queries.md");
+    let (_, example) = manual.split_once("    $ cairn ").unwrap();
+    let mut lines = example.lines().take_while(|line| !line.is_empty());
+    let command = lines
+        .next()
+        .unwrap()
+        .replace("examples/islands.csv", "edges.csv");
+    let printed = Sandbox::with_islands().output(&command.replace('\'', ""));
+    assert_eq!(
+        printed.lines().collect::<Vec<_>>(),
+        lines.map(str::trim).collect::<Vec<_>>()
+    );
+}
+
+#[test]
 fn explain_needs_no_store() {
     let sandbox = Sandbox::new();
     let guarantee = |line: &str| {
