@@ -15,6 +15,8 @@ mod draft;
 #[cfg(feature = "store")]
 mod error;
 #[cfg(feature = "store")]
+mod export;
+#[cfg(feature = "store")]
 mod index;
 #[cfg(feature = "store")]
 mod info;

@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use cairn::{Changes, ColumnType, Database, Element, ErrorKind, StoreBuilder, Value, Writer};
 
-use crate::model::{Model, Random, assert_sound, files, place};
+use crate::files::{assert_sound, files, manifest, place, rewrite_manifest};
+use crate::model::{Model, Random};
 
 #[test]
 fn any_sequence_of_changes_and_compactions_agrees_with_the_model() {
@@ -77,6 +78,36 @@ fn deltas_stay_few_leave_the_generation_alone_and_fold_in_by_themselves() {
             model.assert_is(&path);
         }
     }
+}
+
+#[test]
+fn edge_ids_go_past_32_bits_and_up_to_their_limit() {
+    let mut model = Model {
+        next_id: (1 << 40) - 1500,
+        ..Model::default()
+    };
+    let (_directory, path) = model.store();
+    // As if so many edges had been added and removed again.
+    let mut aged = manifest(&path);
+    aged["segments"][0]["extent"]["edges"]["end"] = model.next_id.into();
+    rewrite_manifest(&path, "cairn manifest 1", &aged);
+    let (mut writer, mut random) = (Writer::open(&path).unwrap().memory(0), Random(1));
+    for size in [400, 1100] {
+        // Many nodes and labels make the other fields of a record wide too.
+        let mut changes = Changes::new();
+        for row in (0..size).map(|_| random.row(100_000, 3000)) {
+            row.add_to(&mut changes, false);
+            model.add(row);
+        }
+        writer.apply(&changes).unwrap();
+
+        model.assert_is(&path);
+    }
+    let refusal = writer
+        .apply(Changes::new().add("a", "x", "b", &[]))
+        .unwrap_err();
+    assert!(refusal.to_string().contains("at most 1099511627776 edges"));
+    assert!(writer.check().unwrap().is_ok());
 }
 
 #[test]

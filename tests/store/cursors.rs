@@ -6,7 +6,8 @@ use std::path::Path;
 use cairn::{Error, ErrorKind, Result, StoreBuilder, Writer};
 use cairn_storage::{CursorDirectory, Snapshot};
 
-use crate::model::{Model, assert_sound, copy_directory, files, place};
+use crate::files::{assert_sound, copy_directory, files, place};
+use crate::model::Model;
 
 pub fn save(cursor: &mut CursorDirectory, state: &str) -> Result<()> {
     let failed = |cause: std::io::Error| Error::new(ErrorKind::Io, cause.to_string());

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use cairn::{Database, ErrorKind, Result, StoreBuilder, Writer};
 
 use crate::cursors::{create, read};
-use crate::model::{Model, Random, assert_sound, files};
+use crate::files::{assert_sound, files, manifest, rewrite_manifest};
+use crate::model::{Model, Random};
 
 /// A store with a delta, a cursor on an older snapshot, and one on the current.
 fn store() -> ([Model; 2], tempfile::TempDir, PathBuf) {
@@ -169,27 +170,6 @@ fn an_index_file_of_another_store_is_not_taken_for_this_one_s() {
     let ((_first, path), (_second, twin)) = (model.store(), model.store());
     fs::copy(twin.join("000001.outgoing"), path.join("000001.outgoing")).unwrap();
     assert_eq!(Model::read(&path).unwrap_err().kind(), ErrorKind::Corrupt);
-}
-
-/// Rewrites the manifest and gives it a right checksum.
-fn rewrite_manifest(path: &Path, header: &str, content: &serde_json::Value) {
-    let text = format!("{header}\n{content}");
-    fs::write(
-        path.join("manifest"),
-        format!("{text}\n{:08x}\n", crc32fast::hash(text.as_bytes())),
-    )
-    .unwrap();
-}
-
-fn manifest(path: &Path) -> serde_json::Value {
-    serde_json::from_str(
-        fs::read_to_string(path.join("manifest"))
-            .unwrap()
-            .lines()
-            .nth(1)
-            .unwrap(),
-    )
-    .unwrap()
 }
 
 #[test]

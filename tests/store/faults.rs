@@ -6,7 +6,8 @@ use cairn::{Changes, ErrorKind, Result, StoreBuilder, Writer};
 use cairn_storage::CursorDirectory;
 
 use crate::cursors::{create, read, save};
-use crate::model::{Model, assert_sound, copy_directory, files, place};
+use crate::files::{assert_sound, copy_directory, files, place};
+use crate::model::Model;
 use crate::syscalls::{Call, Fault, watch};
 
 /// Runs `operation` on a copy of `template` for every fault. `judge` is told whether it succeeded.

@@ -8,7 +8,8 @@ use std::time::Duration;
 use cairn::{StoreBuilder, Writer};
 
 use crate::cursors::{create, read, save};
-use crate::model::{Model, Random, assert_sound};
+use crate::files::assert_sound;
+use crate::model::{Model, Random};
 
 const STORE: &str = "CAIRN_TEST_VICTIM_STORE";
 const DONE: &str = "step done";

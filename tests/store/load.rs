@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use cairn::{ColumnType, Database, Element, ErrorKind, StoreBuilder, Value, Writer};
 
-use crate::model::{Model, assert_sound, files, place};
+use crate::files::{assert_sound, files, place};
+use crate::model::Model;
 
 #[test]
 fn a_store_holds_what_was_loaded_at_any_size_and_memory() {

@@ -6,6 +6,8 @@ mod cursors;
 mod damage;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;
+mod files;
+mod fixture;
 mod kills;
 mod load;
 mod model;

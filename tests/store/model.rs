@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use cairn::{Changes, Database, Direction, Element, Graph, Result, StoreBuilder, Value, Writer};
+use cairn::{Changes, Database, Direction, Element, Graph, Result, StoreBuilder, Value};
 use tempfile::TempDir;
+
+use crate::files::place;
 
 /// A seeded source of small numbers (SplitMix64).
 pub struct Random(pub u64);
@@ -293,44 +295,4 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
         );
     }
     Ok(all)
-}
-
-/// A path for a store, in a directory that is removed with its guard.
-pub fn place() -> (TempDir, PathBuf) {
-    let directory = tempfile::tempdir().unwrap();
-    let path = directory.path().join("graph.db");
-    (directory, path)
-}
-
-pub fn assert_sound(path: &Path) {
-    assert_eq!(
-        Writer::open(path).unwrap().check().unwrap().problems,
-        Vec::<String>::new()
-    );
-}
-
-/// Every file under `path`, sorted.
-pub fn files(path: &Path) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(path)
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> = entries
-        .flat_map(|entry| {
-            if entry.is_dir() {
-                files(&entry)
-            } else {
-                vec![entry]
-            }
-        })
-        .collect();
-    files.sort();
-    files
-}
-
-pub fn copy_directory(from: &Path, to: &Path) {
-    for file in files(from) {
-        let copy = to.join(file.strip_prefix(from).unwrap());
-        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
-        std::fs::write(copy, std::fs::read(file).unwrap()).unwrap();
-    }
 }

@@ -134,6 +134,15 @@ impl BlockFile {
         Ok(&self.map[start..end])
     }
 
+    /// One verified byte, with fewer checks than a range needs.
+    #[inline(always)]
+    pub fn byte(&self, place: u64) -> Result<u8> {
+        if place < self.digest.bytes && self.is_verified(place as usize / BLOCK_BYTES) {
+            return Ok(self.map[place as usize]);
+        }
+        self.read(place, 1).map(|bytes| bytes[0])
+    }
+
     /// Loads the bytes at `places` into the cache, and gives out none of them.
     #[inline]
     pub fn touch(&self, places: impl Iterator<Item = u64>) {

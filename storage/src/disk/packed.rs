@@ -59,7 +59,8 @@ impl Packed {
     /// One bit of an array that [`BitsWriter`] wrote.
     #[inline(always)]
     pub fn bit(&self, file: &BlockFile, position: u64) -> Result<bool> {
-        Ok(self.get(file, position / 8)? >> (position % 8) & 1 == 1)
+        let byte = file.byte(self.start.wrapping_add(position / 8))?;
+        Ok(byte >> (position % 8) & 1 == 1)
     }
 }
 
@@ -137,6 +138,33 @@ impl BitsWriter {
     fn advance(&mut self, byte: u64) -> Result<()> {
         while self.bytes.count < byte {
             self.bytes.push(std::mem::take(&mut self.current).into())?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Settings;
+
+    #[test]
+    fn offsets_of_every_width_come_back() -> Result<()> {
+        let directory = tempfile::tempdir().expect("a temporary directory");
+        let job = Job::new(directory.path(), Settings::default());
+        let path = directory.path().join("arrays");
+        let mut file = BlockWriter::create(&job, Some(path.clone()), 7)?;
+        let mut arrays = Vec::new();
+        for largest in (0..=64).map(mask) {
+            let numbers = [largest, 0, largest / 3, largest];
+            let mut array = PackedWriter::new(&job, largest);
+            numbers.iter().try_for_each(|&number| array.push(number))?;
+            arrays.push((array.finish(&mut file)?, numbers));
+        }
+        let file = BlockFile::open(path, file.finish()?, 7)?;
+        for (array, numbers) in arrays {
+            assert_eq!(array.numbers(&file, 0)?, numbers);
+            assert!(array.get(&file, 4).is_err());
         }
         Ok(())
     }

@@ -8,16 +8,13 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::shape::{Field, Shape};
 use crate::disk::blocks::{BlockFile, Digest, SLACK};
-use crate::disk::packed::{Packed, bits_of, mask, word};
+use crate::disk::packed::Packed;
 use crate::error::Result;
 use crate::manifest::{Extent, SegmentEntry};
 use crate::{Edge, LabelId, NodeId};
 
-/// Keeps a record within 16 bytes.
-const MOST_BUCKET_BITS: u32 = 24;
-/// The filter has up to 2 to the power of this many bits for each bucket.
-const FILTER_BITS: u32 = 5;
 /// Up to so many records for each wanted label, reading them all is quicker than searching.
 const SCANNED_PER_LABEL: u64 = 24;
 /// How many nodes are fetched together.
@@ -32,64 +29,6 @@ pub(crate) struct AdjacencyLayout {
     pub(super) offsets: Packed,
     /// In a delta, which nodes may have records. Most have none, and this stays in the cache.
     pub(super) filter: Option<Packed>,
-}
-
-/// The widths in bits of a record's fields, from the low end. They follow from the segment's size.
-#[derive(Clone, Copy)]
-pub(super) struct Shape {
-    pub id: u32,
-    pub neighbour: u32,
-    pub label: u32,
-    /// The node's place within its bucket.
-    pub bucket: u32,
-}
-
-impl Shape {
-    pub fn new(extent: &Extent, records: u64) -> Self {
-        let bits_below = |bound: u64| bits_of(bound.saturating_sub(1));
-        let nodes = u64::from(extent.nodes.end);
-        Self {
-            id: bits_below(extent.edges.end),
-            neighbour: bits_below(nodes),
-            label: bits_below(extent.labels.end.into()),
-            bucket: bits_of(nodes / (2 * records + 64)).min(MOST_BUCKET_BITS),
-        }
-    }
-
-    pub fn record_bytes(self) -> usize {
-        (self.id + self.neighbour + self.label + self.bucket)
-            .div_ceil(8)
-            .max(1) as usize
-    }
-
-    /// How many low bits of a node the filter ignores.
-    pub fn filter_shift(self) -> u32 {
-        self.bucket.saturating_sub(FILTER_BITS)
-    }
-}
-
-/// Some bits of a record. No field is so wide that one load would not hold it.
-#[derive(Clone, Copy)]
-struct Field {
-    byte: usize,
-    shift: u32,
-    mask: u64,
-}
-
-impl Field {
-    fn new(start: u32, bits: u32) -> Self {
-        Self {
-            byte: start as usize / 8,
-            shift: start % 8,
-            mask: mask(bits),
-        }
-    }
-
-    /// `record` has at least [`SLACK`] bytes.
-    #[inline(always)]
-    fn of(self, record: &[u8]) -> u64 {
-        word(&record[..SLACK], self.byte % 16) >> self.shift & self.mask
-    }
 }
 
 pub(crate) struct Adjacency {
@@ -127,51 +66,53 @@ impl Adjacency {
     /// The positions of the records of `node`.
     #[inline(always)]
     pub fn run(&self, node: NodeId) -> Result<Range<u64>> {
-        let bucket = self.bucket(node)?;
-        if self.shape.bucket == 0 || bucket.is_empty() {
-            return Ok(bucket);
+        if !self.may_have(node)? {
+            return Ok(0..0);
         }
-        self.narrow(bucket, self.place, u64::from(node) & self.place.mask)
+        let bucket = self.bucket(node)?;
+        match self.shape.bucket {
+            0 => Ok(bucket),
+            _ => self.narrow(bucket, self.place, u64::from(node) & self.place.mask),
+        }
     }
 
-    /// Brings the first and last records of `nodes` into the cache. No load waits for another
-    /// node's, so their misses overlap.
+    /// Brings the first and last records of `nodes` into the cache. Each stage goes through all
+    /// nodes without a branch on what it loads, so the misses overlap.
     pub fn prefetch(&self, nodes: &[NodeId]) {
         for nodes in nodes.chunks(PREFETCHED) {
+            let (mut likely, mut count) = ([0; PREFETCHED], 0);
+            for &node in nodes {
+                likely[count] = node;
+                count += usize::from(self.may_have(node).unwrap_or(false));
+            }
             let mut ends = [[0; 2]; PREFETCHED];
-            for (ends, &node) in ends.iter_mut().zip(nodes) {
+            for (ends, &node) in ends.iter_mut().zip(&likely[..count]) {
                 *ends = self.bucket(node).map_or([0; 2], |run| [run.start, run.end]);
             }
-            let place = |position: &u64| {
-                position
-                    .wrapping_mul(self.record_bytes as u64)
-                    .wrapping_add(self.layout.records)
-            };
+            let (start, width) = (self.layout.records, self.record_bytes as u64);
+            let place = |position: &u64| position.wrapping_mul(width).wrapping_add(start);
             self.file
-                .touch(ends[..nodes.len()].as_flattened().iter().map(place));
+                .touch(ends[..count].as_flattened().iter().map(place));
         }
     }
 
-    /// The positions of the records of the bucket of `node`, or none if `node` cannot have any.
+    #[inline(always)]
+    fn may_have(&self, node: NodeId) -> Result<bool> {
+        match &self.layout.filter {
+            _ if node >= self.extent.nodes.end => Ok(false),
+            Some(filter) => filter.bit(&self.file, u64::from(node) >> self.shape.filter_shift()),
+            None => Ok(true),
+        }
+    }
+
+    /// The positions of the records of the bucket of `node`.
     #[inline(always)]
     fn bucket(&self, node: NodeId) -> Result<Range<u64>> {
-        if node >= self.extent.nodes.end {
-            return Ok(0..0);
+        let bucket = u64::from(node) >> self.shape.bucket;
+        match self.layout.offsets.numbers(&self.file, bucket)? {
+            [start, end] if start <= end => Ok(start..end),
+            _ => Err(self.file.damaged("its offsets do not ascend")),
         }
-        let node = u64::from(node);
-        if let Some(filter) = &self.layout.filter
-            && !filter.bit(&self.file, node >> self.shape.filter_shift())?
-        {
-            return Ok(0..0);
-        }
-        let [start, end] = self
-            .layout
-            .offsets
-            .numbers(&self.file, node >> self.shape.bucket)?;
-        if start > end {
-            return Err(self.file.damaged("its offsets do not ascend"));
-        }
-        Ok(start..end)
     }
 
     /// Appends the edges of a `run`: all, or those that have one of the ascending `labels`.

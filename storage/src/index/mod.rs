@@ -7,6 +7,7 @@ pub(crate) mod adjacency;
 mod adjacency_build;
 pub(crate) mod column;
 pub(crate) mod names;
+mod shape;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
