@@ -100,6 +100,8 @@ pub(crate) struct View {
     node_count: NodeId,
     label_count: LabelId,
     buffer: Vec<Edge>,
+    /// Whether the graph has failed a read, which may have left a search halfway through a step.
+    pub(crate) has_failed: bool,
     /// What ends a pass over the whole graph.
     pub(crate) stops: Stops,
 }
@@ -124,6 +126,7 @@ impl View {
             node_count,
             label_count,
             buffer: vec![],
+            has_failed: false,
             stops: Stops::default(),
         }
     }
@@ -233,7 +236,8 @@ impl View {
             Labels::AllBut(labels) => (None, labels.as_slice()),
         };
         self.buffer.clear();
-        self.graph.edges(node, direction, only, &mut self.buffer)?;
+        let read = self.graph.edges(node, direction, only, &mut self.buffer);
+        read.inspect_err(|_| self.has_failed = true)?;
         for &edge in &self.buffer {
             if edge.neighbour >= self.node_count || edge.label >= self.label_count {
                 return Err(out_of_range(edge));

@@ -26,6 +26,8 @@ const RENDERED_VOLUME: usize = 1 << 13;
 const WRITE_SIZE: usize = 1 << 16;
 /// The work after which a query is long enough for threads.
 const WARM_UP: u64 = 1 << 18;
+/// After this much, it is too late to start again.
+const MOST_REDONE: u64 = 1 << 24;
 /// No more threads are started than leave each this much memory.
 const MEMORY_FOR_A_THREAD: u64 = 64 << 20;
 
@@ -58,7 +60,8 @@ pub struct Operator {
     /// The strategy, and the work of a team that has been replaced.
     earlier: Stats,
     stops: Stops,
-    may_grow: bool,
+    /// The work of the runs before this one.
+    earlier_work: u64,
     /// A failure that came after rows, and is told once they have been given.
     failure: Option<Error>,
     renderers: Option<Renderers>,
@@ -114,7 +117,7 @@ impl Operator {
             spent_cap: None,
             resumed_at: 0,
             stops,
-            may_grow: true,
+            earlier_work: 0,
             failure: None,
             renderers: None,
             renderer: None,
@@ -236,32 +239,28 @@ impl Operator {
 
     /// Starts again on several lanes if the query has just turned out long, and will go on long.
     fn consider_threads(&mut self, quota: &mut Quota) -> Result<()> {
-        let lanes = (self.query.threads.min(MOST_LANES) as u64)
-            .min(self.query.memory / MEMORY_FOR_A_THREAD);
-        if !self.may_grow || lanes < 2 {
+        let lanes = self.query.threads.min(MOST_LANES) as u64;
+        let lanes = lanes.min(self.query.memory / MEMORY_FOR_A_THREAD) as usize;
+        if lanes < 2 || self.team.size() > 1 {
             return Ok(());
         }
-        let stats = self.stats();
+        let (stats, given) = (self.stats(), self.total.at_most(u64::MAX));
         if stats.edges_scanned < WARM_UP {
             quota.work = quota.work.min(WARM_UP - stats.edges_scanned);
             return Ok(());
         }
-        // What has been given must be found again, so it has to be little.
-        let given = self.total.at_most(u64::MAX);
-        self.may_grow =
-            given < 4 * WARM_UP && self.cap.is_none_or(|cap| cap / 16 > given.max(1 << 13));
-        if self.may_grow && given > 0 && self.team.is_worth_sharing() {
-            let resources = resources(&self.query, &self.stops);
-            self.team = Team::new(
-                &self.job,
-                lanes as usize,
+        // What has been given must be found again, so that has to be little.
+        let work = stats.edges_scanned.saturating_add(self.earlier_work);
+        let is_young = work < MOST_REDONE && (1..MOST_REDONE).contains(&given);
+        let is_far_from_limit = self.cap.is_none_or(|cap| cap / 16 > given.max(1 << 13));
+        if is_young && is_far_from_limit && self.team.is_worth_sharing() {
+            let (resources, tally_work) = (
+                resources(&self.query, &self.stops),
                 tally_work(&self.job, &self.query),
-                given,
-                &resources,
-            )?;
-            (self.earlier, self.may_grow) = (stats, false);
+            );
+            self.team = Team::new(&self.job, lanes, tally_work, given, &resources)?;
+            self.earlier = stats;
         }
-        self.may_grow &= self.stats().edges_scanned < 256 * WARM_UP;
         Ok(())
     }
 

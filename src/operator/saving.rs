@@ -15,7 +15,7 @@ struct Summary {
     total: Count,
     cap: Option<u64>,
     spent_cap: Option<u64>,
-    may_grow: bool,
+    work: u64,
 }
 
 /// The graph's fingerprint, and its numbers of nodes, edge ids and labels.
@@ -45,7 +45,7 @@ impl Operator {
             total: self.total.clone(),
             cap: self.cap.filter(|_| !is_spent),
             spent_cap: self.cap.filter(|_| is_spent).or(self.spent_cap),
-            may_grow: self.may_grow,
+            work: self.earlier_work.saturating_add(self.stats().edges_scanned),
         };
         state::write(out, &summary)?;
         self.team.save(out)
@@ -64,7 +64,7 @@ impl Operator {
             total,
             cap,
             spent_cap,
-            may_grow,
+            work,
         } = state::read(input)?;
         if saved_on != identity(&*graph) {
             return Err(Error::invalid(
@@ -79,7 +79,7 @@ impl Operator {
             total,
             cap,
             spent_cap,
-            may_grow,
+            earlier_work: work,
             ..operator
         })
     }

@@ -1,27 +1,23 @@
-//! Runs one thread's share of a job in stretches, and between them looks after distances and memory.
+//! Runs one thread's share of a job in stretches, between which it can stop or be saved.
+
+mod upkeep;
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use upkeep::FIRST_CREDIT;
+
 use super::chunk::{Chunk, Position, Quota};
 use super::enumerator::{Enumerator, SavedEnumerator};
 use super::rounds::{Rounds, Seeding, Turn};
-use crate::job::Job;
+use crate::job::{Job, Keep};
 use crate::meter::{Halt, Meter, Stops};
 use crate::oracle::Goals;
 use crate::product::Metric;
 use crate::queue::{Level, Queue};
 use crate::{Error, ErrorKind, Result, Stats, state};
-
-/// The work between two looks at distances and memory.
-const STRETCH: u64 = 1 << 11;
-/// The work that distances get at first, and then for each unit that the search wastes.
-const FIRST_CREDIT: u64 = 1 << 8;
-const CREDIT_FOR_WASTE: u64 = 16;
-/// What cannot be spilled or dropped may always take this much.
-const LEAST_MEMORY: usize = 2 << 20;
 
 /// What a lane may use.
 #[derive(Clone)]
@@ -156,98 +152,6 @@ impl<M: Metric> Search<M> {
             .explore(out, (quota, until.min(self.next_review)), &mut self.meter)
     }
 
-    fn grow(&mut self, until: u64) -> Result<(), Halt> {
-        let product = &mut self.enumerator.product;
-        let before = product.distance.spent();
-        let pause = self
-            .regained
-            .max(before.saturating_add(until.saturating_sub(self.meter.work())));
-        // Unless they are needed, distances leave room for the rest.
-        let share = if self.is_waiting { 8 } else { 5 };
-        self.meter.room = self.resources.memory.max(LEAST_MEMORY) / 10 * share;
-        let grown = product.distance.grow(
-            &mut product.reader,
-            None,
-            (pause, self.credit),
-            &mut self.meter,
-        );
-        if product.distance.spent() > before {
-            product.forget_moves(false);
-        }
-        self.next_review = 0;
-        self.is_growing = match grown {
-            Err(Halt::Memory(_)) if !self.is_waiting => false,
-            grown => !grown?,
-        };
-        self.is_waiting &= self.is_growing;
-        Ok(())
-    }
-
-    /// Lets the distances grow once the search has wasted enough to double them.
-    fn review_distances(&mut self) {
-        let Enumerator { product, waste, .. } = &self.enumerator;
-        // With an open end, most of what is read would have been read anyway.
-        let is_open = product.distance.destination.goals == Goals::Any;
-        let earned = CREDIT_FOR_WASTE * (waste + if is_open { 0 } else { product.work_filling });
-        let doubles = earned >= self.credit.max(FIRST_CREDIT).saturating_mul(2);
-        // Growing makes the cached moves stale, so it should cost no less than they did.
-        if !product.distance.is_complete() && doubles && earned >= product.moves.len() as u64 {
-            (self.credit, self.is_growing) = (earned, true);
-        }
-    }
-
-    /// The bytes that can be neither spilled nor dropped.
-    fn fixed_memory(&self) -> usize {
-        let Enumerator {
-            product,
-            stack,
-            queue,
-            dead_ends,
-            ..
-        } = &self.enumerator;
-        let dead_ends = dead_ends.capacity() * 16;
-        stack.memory()
-            + product.distance.memory()
-            + product.reader.view.memory()
-            + queue.fixed_memory()
-            + dead_ends
-    }
-
-    /// Frees memory if too much is held, or all that it can if it must `squeeze`.
-    fn review_memory(&mut self, squeeze: bool) -> Result<()> {
-        let (budget, fixed) = (self.resources.memory, self.fixed_memory());
-        let search = &mut self.enumerator;
-        let spare = if squeeze {
-            0
-        } else {
-            budget.saturating_sub(fixed).max(budget / 8)
-        };
-        let [moves, oracles, tally] = search.cache_memory();
-        if search.queue.spillable_memory() + moves + oracles + tally > spare {
-            let keep = if search.queue.spillable_memory() > spare / 4 {
-                spare / 8
-            } else {
-                spare
-            };
-            search.queue.spill(keep, &self.resources.spill_directory)?;
-            if moves + oracles + tally > spare / 4 * 3 {
-                search.drop_caches(spare / 8)?;
-            }
-        }
-        // Dropping dead ends twice between two rows could make the search exponential.
-        if fixed > budget / 2 && search.last_row_at != self.dead_ends_dropped_at {
-            (search.dead_ends, self.dead_ends_dropped_at) =
-                (Default::default(), search.last_row_at);
-        }
-        let held = self.fixed_memory() + self.enumerator.queue.spillable_memory();
-        self.meter.room = budget.max(LEAST_MEMORY).saturating_sub(held);
-        if self.fixed_memory() > budget.max(LEAST_MEMORY) {
-            return Err(Halt::Memory("the path in hand, with its tables,").into());
-        }
-        self.next_review = self.meter.work() + STRETCH;
-        Ok(())
-    }
-
     fn recover(&mut self, halt: Halt) -> Result<()> {
         self.next_review = 0;
         let attempt = self.enumerator.panel.answers;
@@ -259,10 +163,11 @@ impl<M: Metric> Search<M> {
             halt => {
                 self.squeezed_at = None;
                 let error = Error::from(halt);
-                if !matches!(
+                let is_stop = matches!(
                     error.kind(),
                     ErrorKind::Memory | ErrorKind::Timeout | ErrorKind::Cancelled
-                ) {
+                );
+                if !is_stop || self.enumerator.product.reader.view.has_failed {
                     self.broken = Some(error.clone());
                 }
                 Err(error)
@@ -326,8 +231,7 @@ impl<M: Metric> Lane for Search<M> {
     fn is_worth_sharing(&self) -> bool {
         // Every thread would repeat the work on distances, and on tallies of one root's parts.
         let search = &self.enumerator;
-        let is_one_pair =
-            search.job.roots.breadth() == 1 && search.job.keep != crate::job::Keep::All;
+        let is_one_pair = search.job.roots.breadth() == 1 && search.job.keep != Keep::All;
         let is_tallying = search.may_tally() && search.job.roots.breadth() < usize::MAX;
         self.meter.work() > 4 * search.product.distance.spent() && !is_one_pair && !is_tallying
     }
