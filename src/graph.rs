@@ -1,6 +1,7 @@
 //! All that the search knows of a graph.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use crate::{Column, Direction, Edge, EdgeId, Element, LabelId, NodeId, Result, Value};
 
@@ -49,6 +50,17 @@ pub trait Graph: Send + Sync {
     /// A hint that the edges of these nodes are about to be read, one node after another. A graph
     /// can fetch them together, which is quicker than waiting for memory at each.
     fn prefetch(&self, _nodes: &[NodeId], _direction: Direction) {}
+
+    /// The first of `nodes` that may have an edge in `direction` with one of the ascending
+    /// `labels`, or `nodes.end`. It lets a query with an open end pass over the others quickly.
+    fn first_with_label(
+        &self,
+        nodes: Range<NodeId>,
+        _direction: Direction,
+        _labels: &[LabelId],
+    ) -> NodeId {
+        nodes.start
+    }
 
     /// RDF prefixes, without the colon, and the IRIs that they stand for.
     fn prefixes(&self) -> &[(String, String)] {

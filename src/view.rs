@@ -11,6 +11,9 @@ use crate::condition::Filter;
 use crate::meter::{Halt, Meter, Stops};
 use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
 
+/// The most nodes that are passed over with no chance to stop.
+const MOST_SKIPPED: NodeId = 256;
+
 /// The labels wanted in one direction.
 #[derive(Clone, Debug)]
 enum Labels {
@@ -70,6 +73,17 @@ impl Scan {
             forward: side(0),
             backward: side(1),
         }
+    }
+
+    fn directions(&self) -> impl Iterator<Item = Direction> {
+        let sides = [
+            (Direction::Outgoing, &self.forward),
+            (Direction::Incoming, &self.backward),
+        ];
+        sides
+            .into_iter()
+            .filter(|(_, labels)| !labels.is_empty())
+            .map(|(direction, _)| direction)
     }
 
     pub(crate) fn memory(&self) -> usize {
@@ -267,14 +281,35 @@ impl View {
 
     /// Roughly the work of reading `scan` at `node`.
     pub(crate) fn degree(&self, node: NodeId, scan: &Scan) -> u64 {
-        let sides = [
-            (Direction::Outgoing, &scan.forward),
-            (Direction::Incoming, &scan.backward),
-        ];
-        let read = sides.into_iter().filter(|(_, labels)| !labels.is_empty());
-        read.fold(0, |sum, (direction, _)| {
-            self.graph.degree(node, direction).saturating_add(sum)
-        })
+        let degrees = scan
+            .directions()
+            .map(|direction| self.graph.degree(node, direction));
+        degrees.fold(0, u64::saturating_add)
+    }
+
+    /// Hints that `scan` is about to be read at `nodes`.
+    pub(crate) fn prefetch(&self, nodes: &[NodeId], scan: &Scan) {
+        scan.directions()
+            .for_each(|direction| self.graph.prefetch(nodes, direction));
+    }
+
+    /// Passes over some nodes, from `first` on, at which `scan` reads nothing. Returns the node
+    /// after them and the work done.
+    pub(crate) fn skip_bare(&self, first: NodeId, scan: &Scan) -> (NodeId, usize) {
+        let (direction, labels) = match (&scan.forward, &scan.backward) {
+            (Labels::Only(labels), other) if other.is_empty() => (Direction::Outgoing, labels),
+            (other, Labels::Only(labels)) if other.is_empty() => (Direction::Incoming, labels),
+            _ => return (first, 0),
+        };
+        let end = first
+            .saturating_add(MOST_SKIPPED)
+            .min(self.node_count)
+            .max(first);
+        let next = self
+            .graph
+            .first_with_label(first..end, direction, labels)
+            .clamp(first, end);
+        (next, (next - first) as usize)
     }
 
     /// Visits every edge that the language's labels and the restrictions allow, with its source.

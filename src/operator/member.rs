@@ -102,7 +102,10 @@ impl Member {
         }
         let mut lane = match std::mem::replace(&mut self.seat, Seat::Lost) {
             Seat::Here(lane) => lane,
-            other => return Ok(self.seat = other),
+            other => {
+                self.seat = other;
+                return Ok(());
+            }
         };
         let (pause, halt) = (Arc::new(AtomicBool::new(false)), Canceller::default());
         let cancellers = resources

@@ -22,6 +22,8 @@ use crate::{NodeId, Step};
 
 /// With this much work paid for, asking for a node's degree first is not worth its cost.
 const AMPLE_CREDIT: u64 = 1 << 15;
+/// The nodes whose edges are fetched together.
+const PREFETCH: usize = 32;
 /// The work between two looks at the clock and the memory.
 const CHECK_INTERVAL: u64 = 256;
 
@@ -98,6 +100,8 @@ pub(crate) struct Distance<M> {
     next_goal: Option<NodeId>,
     line: VecDeque<(NodeId, StateId)>,
     heap: BinaryHeap<Reverse<(M, NodeId, StateId)>>,
+    /// How many more of `line` have been prefetched.
+    prefetched: usize,
     radius: M,
     spent: u64,
     /// If wanted: the nodes, other than goals, from which a walk matches, nearest first.
@@ -119,6 +123,7 @@ impl<M: Metric> Distance<M> {
             next_goal: None,
             line: VecDeque::new(),
             heap: BinaryHeap::new(),
+            prefetched: 0,
             radius: M::NEVER,
             spent: 0,
             starts: None,
@@ -198,7 +203,7 @@ impl<M: Metric> Distance<M> {
                 }
             }
             self.pass(state, node);
-            let mut work = 0;
+            let mut work = self.look_ahead(&backward, reader, state);
             let is_used = |used: &Exclusion| used.contains_node(node);
             if state.is_some() || reader.view.allows_node(node)? && !used.is_some_and(is_used) {
                 for &state in states {
@@ -217,6 +222,35 @@ impl<M: Metric> Distance<M> {
         }
         self.steps = steps;
         Ok(self.is_complete() || self.spent >= paid)
+    }
+
+    /// Makes the reads after that of `state` cheaper, and returns the work that this took.
+    #[inline]
+    fn look_ahead(
+        &mut self,
+        backward: &Backward,
+        reader: &Reader,
+        state: Option<StateId>,
+    ) -> usize {
+        match (state, self.next_goal, backward.nfa.start()) {
+            (None, Some(first), &[accepting]) if matches!(self.destination.goals, Goals::Any) => {
+                let (next, work) = reader
+                    .view
+                    .skip_bare(first, &backward.way_in(accepting, reader).scan);
+                self.next_goal = Some(next);
+                return work;
+            }
+            (Some(_), ..) if self.prefetched > 0 => self.prefetched -= 1,
+            (Some(state), ..) if self.line.len() >= 8 * PREFETCH => {
+                let nodes: [NodeId; PREFETCH] = std::array::from_fn(|index| self.line[index].0);
+                reader
+                    .view
+                    .prefetch(&nodes, &backward.way_in(state, reader).scan);
+                self.prefetched = PREFETCH - 1;
+            }
+            _ => {}
+        }
+        0
     }
 
     /// The frontier's nearest member. A goal stands for all its accepting states.

@@ -12,7 +12,7 @@ use super::split::{Part, Splitter};
 use crate::job::{Ends, Job, Keep};
 use crate::meter::{Halt, Meter};
 use crate::oracle::Goals;
-use crate::product::{DEAD, Metric};
+use crate::product::{DEAD, Metric, Product};
 use crate::queue::{Extent, Origin, Prefix};
 use crate::{Answer, Error, Mode, NodeId, Result};
 
@@ -173,6 +173,9 @@ impl Rounds {
             (self.turn.is_aimed, self.reached) = (true, 0);
             return Ok(Seeding::Aimed);
         }
+        if self.pass_over_roots(search, meter) {
+            return Ok(Seeding::Going);
+        }
         let Some(root) = self.root(search, index) else {
             if self.roots_are_reached && !search.product.distance.is_complete() {
                 return Ok(Seeding::Waiting);
@@ -192,6 +195,27 @@ impl Rounds {
         self.turn.root = index.saturating_add(1);
         self.turn.is_running = !self.is_one_round && !search.queue.is_empty();
         Ok(Seeding::Going)
+    }
+
+    /// Where every node is a root, passes over some that have no first step. Says if it did.
+    fn pass_over_roots<M: Metric>(
+        &mut self,
+        search: &mut Enumerator<M>,
+        meter: &mut Meter,
+    ) -> bool {
+        if self.roots_are_reached || !matches!(search.job.roots, Ends::Any) {
+            return false;
+        }
+        let Product {
+            subsets, reader, ..
+        } = &mut search.product;
+        let start = subsets.start();
+        if start == DEAD || subsets.is_accepting(start) && search.job.min_length == 0 {
+            return false;
+        }
+        let (next, work) = reader.view.skip_bare(self.turn.root, subsets.scan(start));
+        meter.add(work);
+        std::mem::replace(&mut self.turn.root, next) != next
     }
 
     fn next_goal(&mut self) {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -132,6 +133,15 @@ impl Graph for Stored {
 
     fn prefetch(&self, nodes: &[NodeId], direction: Direction) {
         self.0.prefetch(nodes, direction);
+    }
+
+    fn first_with_label(
+        &self,
+        nodes: Range<NodeId>,
+        direction: Direction,
+        labels: &[LabelId],
+    ) -> NodeId {
+        self.0.first_with_label(nodes, direction, labels)
     }
 
     fn prefixes(&self) -> &[(String, String)] {

@@ -136,6 +136,22 @@ impl Snapshot {
         }
     }
 
+    /// The first of `nodes` that may have an edge with one of the ascending `labels`, or the end.
+    pub fn first_with_label(
+        &self,
+        nodes: std::ops::Range<NodeId>,
+        direction: Direction,
+        labels: &[LabelId],
+    ) -> NodeId {
+        self.segments.iter().fold(nodes.end, |end, segment| {
+            let adjacency = segment.adjacency(direction);
+            // Damage is left for `edges` to report.
+            (nodes.start..end)
+                .find(|&node| adjacency.may_have(node, labels).unwrap_or(true))
+                .unwrap_or(end)
+        })
+    }
+
     /// At least as many edges as `node` has. Damage is left for [`edges`](Self::edges) to report.
     #[inline]
     pub fn degree(&self, node: NodeId, direction: Direction) -> u64 {

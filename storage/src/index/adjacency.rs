@@ -137,6 +137,22 @@ impl Adjacency {
         Ok(())
     }
 
+    /// False only if no record of `node` has one of the ascending `labels`.
+    #[inline(always)]
+    pub fn may_have(&self, node: NodeId, labels: &[LabelId]) -> Result<bool> {
+        let run = self.run(node)?;
+        let count = run.end - run.start;
+        if count == 0 || count > SCANNED_PER_LABEL {
+            return Ok(count > 0);
+        }
+        let records = self.records(run)?;
+        let label = |nth| self.label.of(&records[nth * self.record_bytes..]) as LabelId;
+        Ok(match labels {
+            &[wanted] => (0..count as usize).any(|nth| label(nth) == wanted),
+            _ => (0..count as usize).any(|nth| labels.binary_search(&label(nth)).is_ok()),
+        })
+    }
+
     /// Appends the edges of `node` that have this label and neighbour.
     pub fn find(
         &self,
