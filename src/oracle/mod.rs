@@ -68,4 +68,10 @@ pub(crate) trait Oracle: Send {
         question: &Question<'_>,
         meter: &mut Meter,
     ) -> Result<Option<Vec<Step>>, Halt>;
+
+    /// The bytes that it keeps between questions, which count towards the meter's room.
+    fn memory(&self) -> usize;
+
+    /// Frees those bytes.
+    fn release(&mut self);
 }

@@ -132,7 +132,7 @@ impl<M: Metric> Panel<M> {
             }
             allowance /= OTHERS_SHARE;
         }
-        let held = self.memory() + product.cache_memory();
+        let held = self.learning_memory() + product.cache_memory();
         let Some(oracle) = &mut self.guaranteed else {
             return Err(halt);
         };
@@ -211,9 +211,16 @@ impl<M: Metric> Panel<M> {
             self.forget();
         }
         self.conflicts.iter_mut().for_each(Conflicts::release);
+        self.guaranteed
+            .iter_mut()
+            .for_each(|oracle| oracle.release());
     }
 
     pub(crate) fn memory(&self) -> usize {
+        self.learning_memory() + self.guaranteed.as_ref().map_or(0, |oracle| oracle.memory())
+    }
+
+    fn learning_memory(&self) -> usize {
         self.conflicts.as_ref().map_or(0, Conflicts::memory) + self.precedents.memory()
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! Whatever it returns is valid. It returns something if the shortest completion is within the bound.
 
-use super::failures::{Blame, Failures, Spot};
+use super::failures::{DeadEnds, Families, Spot};
 use super::gap::Gap;
 use super::outline::{Phase, Stage};
-use super::partial::Partial;
+use super::partial::{Blame, Partial};
 use crate::Step;
 use crate::automaton::StateId;
 use crate::meter::Halt;
@@ -22,48 +22,69 @@ struct Frame {
     below: usize,
 }
 
-/// Whether a completion from the state `start` was found. If so, `path` holds it.
-pub(super) fn descend(path: &mut Partial<'_, '_>, start: StateId) -> Result<bool, Halt> {
-    let mut failures = Failures::default();
-    let stage = Stage {
-        state: start,
-        phase: Phase::Start,
-    };
-    let root = Spot {
-        node: path.terrain.question.node(),
-        stage,
-        taken: 0,
-    };
+/// Whether a completion from one of the states `starts` was found. If so, `path` holds it.
+pub(super) fn descend(
+    path: &mut Partial<'_>,
+    starts: &[StateId],
+    dead_ends: &mut DeadEnds,
+) -> Result<bool, Halt> {
+    for &state in starts {
+        let stage = Stage {
+            state,
+            phase: Phase::Start,
+        };
+        if descend_from(
+            Spot {
+                node: path.question.node(),
+                stage,
+                taken: 0,
+            },
+            path,
+            dead_ends,
+        )? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn descend_from(
+    root: Spot,
+    path: &mut Partial<'_>,
+    dead_ends: &mut DeadEnds,
+) -> Result<bool, Halt> {
+    let mut families = Families::default();
     let mut stack = vec![Frame::new(root, 0, path)?];
     while let Some(frame) = stack.last_mut() {
-        path.terrain.meter.charge(1)?;
-        path.terrain.hold(frame.memory() + failures.memory())?;
-        let blame = if let Some(stage) = frame.advance(path)? {
-            if frame.gap.is_some() {
-                failures.forget_tails();
-            }
+        path.meter.charge(1)?;
+        path.hold(frame.memory() + families.memory() + dead_ends.bytes)?;
+        let next = frame.advance(path)?;
+        if frame.gap.is_some() {
+            families.forget_tails();
+        }
+        let blame = if let Some(stage) = next {
             let node = path.steps.last().map_or(root.node, |step| step.node);
             let spot = Spot {
                 node,
                 stage,
                 taken: path.length(),
             };
-            if path.terrain.is_end((node, stage.state), spot.taken) {
+            if path.is_end((node, stage.state), spot.taken) {
                 return Ok(true);
-            }
-            let Some(blame) = failures.excuse(spot, path)? else {
+            } else if let Some(blame) = dead_ends.excuse(spot, path) {
+                blame
+            } else if let Some(blame) = families.excuse(spot, path)? {
+                blame
+            } else {
                 let next = Frame::new(spot, frame.memory(), path)?;
                 stack.push(next);
                 continue;
-            };
-            blame
+            }
         } else {
             let mut blame = std::mem::take(&mut frame.blame);
             blame.tidy();
-            if frame.gap.is_some() {
-                failures.forget_tails();
-            }
-            failures.record(frame.spot, path, &blame);
+            dead_ends.record(frame.spot, path, &blame);
+            families.record(frame.spot, path, &blame);
             stack.pop();
             blame
         };
@@ -75,12 +96,9 @@ pub(super) fn descend(path: &mut Partial<'_, '_>, start: StateId) -> Result<bool
 }
 
 impl Frame {
-    fn new(spot: Spot, below: usize, path: &mut Partial<'_, '_>) -> Result<Self, Halt> {
+    fn new(spot: Spot, below: usize, path: &mut Partial<'_>) -> Result<Self, Halt> {
         let (mut steps, mut blame) = (Vec::new(), Blame::default());
-        for (step, state) in path
-            .terrain
-            .moves((spot.node, spot.stage.state), spot.taken)?
-        {
+        for (step, state) in path.moves((spot.node, spot.stage.state), spot.taken)? {
             if let Some(stage) = path.outline.after_move(spot.stage, state)
                 && let Some(left) =
                     path.admits(step, (step.node, state), spot.taken + 1, &mut blame)
@@ -109,7 +127,7 @@ impl Frame {
     }
 
     /// Extends `path` in the next way, and gives the stage that it is then in.
-    fn advance(&mut self, path: &mut Partial<'_, '_>) -> Result<Option<Stage>, Halt> {
+    fn advance(&mut self, path: &mut Partial<'_>) -> Result<Option<Stage>, Halt> {
         if let Some((_, step, stage)) = self.steps.pop() {
             path.push(step);
             return Ok(Some(stage));
@@ -126,19 +144,19 @@ impl Frame {
     }
 
     /// Takes back the latest extension, which failed with `blame`.
-    fn retreat(&mut self, mut blame: Blame, path: &mut Partial<'_, '_>) -> Result<(), Halt> {
+    fn retreat(&mut self, mut blame: Blame, path: &mut Partial<'_>) -> Result<(), Halt> {
         path.truncate(self.spot.taken);
         if let Some(gap) = &mut self.gap {
             gap.plan_detours(&mut blame, path)?;
         }
-        blame
-            .culprits
-            .retain(|resource| path.taken.contains(resource));
+        blame.culprits.retain(|&resource| path.holds(resource));
         if !blame.culprits.is_empty() {
             self.blame.culprits.append(&mut blame.culprits);
             self.blame.tidy();
         }
         self.blame.is_vague |= blame.is_vague;
+        self.blame.least = self.blame.least.min(blame.least);
+        path.next_bound = path.next_bound.min(blame.least);
         Ok(())
     }
 }

@@ -1,21 +1,20 @@
 //! What a search has learnt from the partial paths that failed, so that like ones are not tried.
 //!
-//! The representative families carry the guarantees. The latest culprits only make the usual
-//! case fast.
+//! [`Families`] carry the guarantees. [`DeadEnds`] only make the usual case fast.
 
 use foldhash::HashMap;
 
 use super::family::{self, Resource};
-use super::outline::{Outline, Stage};
-use super::partial::Partial;
-use crate::NodeId;
+use super::outline::{Head, Stage};
+use super::partial::{Blame, NEVER, Partial};
 use crate::classify::has_class;
 use crate::meter::Halt;
+use crate::{Mode, NodeId};
 
-/// How many sets of culprits are kept for each spot.
+/// How many sets of culprits are kept for each dead end.
 const LATEST: usize = 4;
-/// Roughly the bytes that one set takes in a table, beyond its members.
-const SET_OVERHEAD: usize = 160;
+/// Roughly the bytes that one set takes in a table that grows, beyond its members.
+const SET_OVERHEAD: usize = 256;
 
 /// Where a partial path ends, and after how many steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,39 +24,78 @@ pub(super) struct Spot {
     pub(super) taken: u32,
 }
 
-/// Why a partial path failed.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Blame {
-    /// Resources of the path: no way on avoids them all.
-    pub(super) culprits: Vec<Resource>,
-    /// Less is known: only that this very path begins no shortest completion.
-    pub(super) is_vague: bool,
+fn memory_of(set: &[Resource]) -> usize {
+    SET_OVERHEAD + size_of_val(set)
 }
 
-impl Blame {
-    /// Puts the culprits in ascending order, each once.
-    pub(super) fn tidy(&mut self) {
-        self.culprits.sort_unstable();
-        self.culprits.dedup();
+/// The latest exact failures at each place. They hold for any prefix and bound, so they are kept
+/// from one question to the next.
+#[derive(Default)]
+pub(super) struct DeadEnds {
+    /// By node, stage and the steps still owed to the minimum length: culprits, and the least
+    /// number of further steps without them.
+    latest: HashMap<(NodeId, Stage, u32), Vec<(Vec<Resource>, u32)>>,
+    pub(super) bytes: usize,
+}
+
+impl DeadEnds {
+    /// Why `path`, which ends at `spot`, need not be tried, if it holds all of some culprits.
+    pub(super) fn excuse(&self, spot: Spot, path: &Partial<'_>) -> Option<Blame> {
+        let known = self
+            .latest
+            .get(&(spot.node, spot.stage, path.steps_short(spot.taken)))?;
+        let (culprits, further) = known.iter().rfind(|(culprits, further)| {
+            spot.taken.saturating_add(*further) > path.bound
+                && culprits.iter().all(|&r| path.holds(r))
+        })?;
+        Some(Blame {
+            culprits: culprits.clone(),
+            least: spot.taken.saturating_add(*further),
+            is_vague: false,
+        })
+    }
+
+    pub(super) fn record(&mut self, spot: Spot, path: &Partial<'_>, blame: &Blame) {
+        // A first step is under the question's own ban.
+        if blame.is_vague || spot.taken == 0 {
+            return;
+        }
+        if self.bytes > path.meter.room / 4 {
+            *self = Self::default();
+        }
+        let known = self
+            .latest
+            .entry((spot.node, spot.stage, path.steps_short(spot.taken)))
+            .or_default();
+        if known.len() == LATEST {
+            self.bytes -= memory_of(&known.remove(0).0);
+        }
+        let further = if blame.least == NEVER {
+            NEVER
+        } else {
+            blame.least - spot.taken
+        };
+        known.push((blame.culprits.clone(), further));
+        self.bytes += memory_of(&blame.culprits);
     }
 }
 
 type Family = Vec<Vec<Resource>>;
 
+/// The representative families of one search under one bound.
 #[derive(Default)]
-pub(super) struct Failures {
-    latest: HashMap<Spot, Family>,
+pub(super) struct Families {
     /// Paths that have the gap ahead, apart for each choice of the border's resources.
     heads: HashMap<(Spot, Vec<Resource>), Family>,
     /// Culprits where no gap is ahead, under the gaps' present fillings.
     tails: HashMap<Spot, Family>,
-    bytes: usize,
+    head_bytes: usize,
     tail_bytes: usize,
 }
 
-impl Failures {
+impl Families {
     pub(super) fn memory(&self) -> usize {
-        self.bytes + self.tail_bytes
+        self.head_bytes + self.tail_bytes
     }
 
     /// Keeps the tails' sets small: those of one filling differ only in steps that are spelled out.
@@ -65,27 +103,13 @@ impl Failures {
         (self.tails, self.tail_bytes) = Default::default();
     }
 
-    /// Why `path`, which ends at `spot`, need not be tried, if earlier failures show that.
-    pub(super) fn excuse(
-        &self,
-        spot: Spot,
-        path: &mut Partial<'_, '_>,
-    ) -> Result<Option<Blame>, Halt> {
-        let mut latest = self.latest.get(&spot).into_iter().flatten();
-        if let Some(culprits) = latest.find(|set| set.iter().all(|r| path.taken.contains(r))) {
-            return Ok(Some(Blame {
-                culprits: culprits.clone(),
-                is_vague: false,
-            }));
-        }
+    /// Why `path`, which ends at `spot`, need not be tried, if the failures there represent it.
+    pub(super) fn excuse(&self, spot: Spot, path: &mut Partial<'_>) -> Result<Option<Blame>, Halt> {
         let outline = path.outline;
         let is_vague = outline.has_gap_ahead(spot.stage);
         let (family, padding) = match &outline.head {
             _ if !is_vague => (self.tails.get(&spot), 0),
-            Some(head) => (
-                self.heads.get(&(spot, split_head(outline, path).0)),
-                head.padding,
-            ),
+            Some(head) => (self.heads.get(&(spot, split(head, path).0)), head.padding),
             None => (None, 0),
         };
         let Some(family) = family else {
@@ -93,45 +117,43 @@ impl Failures {
         };
         let to_avoid = outline.steps_left(spot.stage).saturating_add(padding);
         let q = to_avoid.min(path.bound - spot.taken);
-        if !family::represents(family, &path.taken, q as usize, path.terrain.meter)? {
+        let (mut blame, mut free_parts) = (
+            Blame {
+                is_vague,
+                ..Blame::default()
+            },
+            Vec::new(),
+        );
+        for set in family {
+            let (held, free): (Vec<_>, Vec<_>) = set.iter().partition(|&&r| path.holds(r));
+            blame.culprits.extend(held);
+            free_parts.push(free);
+            path.meter.charge(set.len())?;
+        }
+        if family::can_be_hit(free_parts, q as usize, path.meter)? {
             return Ok(None);
         }
-        path.met_bound |= q < to_avoid;
-        let culprits = family
-            .iter()
-            .flatten()
-            .copied()
-            .filter(|r| path.taken.contains(r));
-        let mut blame = Blame {
-            culprits: culprits.collect(),
-            is_vague,
+        blame.least = if q < to_avoid {
+            path.bound + 1
+        } else {
+            path.next_bound
         };
         blame.tidy();
         Ok(Some(blame))
     }
 
     /// Notes that `path`, which ends at `spot`, has failed.
-    pub(super) fn record(&mut self, spot: Spot, path: &Partial<'_, '_>, blame: &Blame) {
-        let size = |set: &[Resource]| SET_OVERHEAD + size_of_val(set);
-        let outline = path.outline;
-        if !blame.is_vague {
-            let latest = self.latest.entry(spot).or_default();
-            if latest.len() == LATEST {
-                self.bytes -= size(&latest.remove(0));
-            }
-            latest.push(blame.culprits.clone());
-            self.bytes += size(&blame.culprits);
-        }
-        if !outline.has_gap_ahead(spot.stage) {
-            self.tail_bytes += size(&blame.culprits);
+    pub(super) fn record(&mut self, spot: Spot, path: &Partial<'_>, blame: &Blame) {
+        if !path.outline.has_gap_ahead(spot.stage) {
+            self.tail_bytes += memory_of(&blame.culprits);
             self.tails
                 .entry(spot)
                 .or_default()
                 .push(blame.culprits.clone());
-        } else if outline.head.is_some() {
-            let (border, others) = split_head(outline, path);
+        } else if let Some(head) = &path.outline.head {
+            let (border, others) = split(head, path);
             if !others.is_empty() {
-                self.bytes += size(&border) + size(&others);
+                self.head_bytes += memory_of(&border) + memory_of(&others);
                 self.heads.entry((spot, border)).or_default().push(others);
             }
         }
@@ -139,18 +161,14 @@ impl Failures {
 }
 
 /// The resources of `path` at which the gap could meet it beyond repair, and the others.
-fn split_head(outline: &Outline, path: &Partial<'_, '_>) -> (Vec<Resource>, Vec<Resource>) {
+fn split(head: &Head, path: &Partial<'_>) -> (Vec<Resource>, Vec<Resource>) {
     let (mut border, mut others) = (Vec::new(), Vec::new());
-    let Some(head) = &outline.head else {
-        return (border, others);
-    };
-    let question = &path.terrain.question;
-    let is_trail = question.mode == crate::Mode::Trail;
-    let first = question.prefix.len() as u32;
+    let is_trail = path.question.mode == Mode::Trail;
+    let first = path.question.prefix.len() as u32;
     for (position, &step) in (first..).zip(&path.steps) {
-        let letter = path.terrain.view.letter(step);
+        let letter = path.view.letter(step);
         let can_meet = !is_trail || has_class(&head.repeated, letter / 2);
-        // Meeting the first edge head on would drop it, and leave a forbidden edge first.
+        // Meeting the first edge head on would drop it, and could leave a forbidden edge first.
         let is_reversible = is_trail && head.repeated.binary_search(&(letter ^ 1)).is_ok();
         match (can_meet && head.border.contains(&position)) || (is_reversible && position == first)
         {

@@ -10,31 +10,22 @@ use crate::meter::{Halt, Meter};
 /// A node of an acyclic path, or an edge of a trail.
 pub(super) type Resource = u64;
 
-/// Whether every `q` resources that avoid `taken` also avoid some set of `family`.
-pub(super) fn represents(
-    family: &[Vec<Resource>],
-    taken: &HashSet<Resource>,
+/// Whether `q` resources can hit all the `sets`: tries each member of the smallest not yet hit.
+pub(super) fn can_be_hit(
+    mut sets: Vec<Vec<Resource>>,
     q: usize,
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
-    let outside =
-        |set: &Vec<Resource>| set.iter().copied().filter(|r| !taken.contains(r)).collect();
-    let mut sets: Vec<Vec<Resource>> = family.iter().map(outside).collect();
-    meter.charge(sets.len())?;
     sets.sort_by_key(Vec::len);
-    match sets.first() {
-        Some(smallest) if smallest.is_empty() => Ok(true),
-        _ => Ok(!can_be_hit(&sets, q, meter)?),
+    if sets.first().is_some_and(Vec::is_empty) {
+        return Ok(false);
     }
-}
-
-/// Whether `q` resources can hit all the non-empty `sets`: tries each member of a set not yet hit.
-fn can_be_hit(sets: &[Vec<Resource>], q: usize, meter: &mut Meter) -> Result<bool, Halt> {
     let mut chosen: Vec<Resource> = Vec::new();
     let mut untried: Vec<&[Resource]> = Vec::new();
     let mut packed = HashSet::default();
+    let size = sets.iter().map(Vec::len).sum();
     loop {
-        meter.charge(sets.len())?;
+        meter.charge(size)?;
         let is_missed = |set: &&Vec<Resource>| !set.iter().any(|r| chosen.contains(r));
         let missed: Vec<&Vec<Resource>> = sets.iter().filter(is_missed).collect();
         let spare = q - chosen.len();
@@ -65,7 +56,7 @@ fn can_be_hit(sets: &[Vec<Resource>], q: usize, meter: &mut Meter) -> Result<boo
 
 #[cfg(test)]
 mod tests {
-    use proptest::collection::{btree_set, vec};
+    use proptest::collection::vec;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -90,19 +81,13 @@ mod tests {
         })]
 
         #[test]
-        fn represents_agrees_with_its_definition(
-            family in vec(btree_set(0..9_u64, 1..4), 0..14),
-            taken in btree_set(0..9_u64, 0..3),
+        fn hitting_agrees_with_trying_every_choice(
+            sets in vec(vec(0..9_u64, 1..4), 0..14),
             q in 0..5_u32,
         ) {
-            let spared = |later: Vec<Resource>| {
-                later.iter().any(|r| taken.contains(r))
-                    || family.iter().any(|set| later.iter().all(|r| !set.contains(r)))
-            };
-            let expected = subsets(9, q).all(spared);
-            let sets: Vec<Vec<_>> = family.iter().map(|set| set.iter().copied().collect()).collect();
-            let taken = taken.iter().copied().collect();
-            prop_assert_eq!(represents(&sets, &taken, q as usize, &mut meter()).unwrap(), expected);
+            let hits = |chosen: Vec<Resource>| sets.iter().all(|set| set.iter().any(|r| chosen.contains(r)));
+            let expected = subsets(9, q).any(hits);
+            prop_assert_eq!(can_be_hit(sets, q as usize, &mut meter()).unwrap(), expected);
         }
     }
 
@@ -110,7 +95,9 @@ mod tests {
     fn a_family_reaches_the_binomial_bound_and_stays_there() {
         let mut family = Vec::new();
         for set in subsets(12, 3) {
-            if !represents(&family, &set.iter().copied().collect(), 2, &mut meter()).unwrap() {
+            let outside =
+                |kept: &Vec<_>| kept.iter().copied().filter(|r| !set.contains(r)).collect();
+            if can_be_hit(family.iter().map(outside).collect(), 2, &mut meter()).unwrap() {
                 family.push(set);
             }
         }

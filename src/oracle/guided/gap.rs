@@ -1,4 +1,4 @@
-//! The fillings of one gap: a shortest way to each place in its component, and then detours.
+//! The fillings of one gap: a shortest way to each place at which it can end, and then detours.
 //!
 //! Later steps are not known when a gap is filled. If they fail because of the filling, it is
 //! sought again round each of its resources in turn. With `d` detours allowed, some filling that
@@ -6,11 +6,10 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::failures::Blame;
+use super::atlas::Place;
 use super::family::Resource;
-use super::outline::{Phase, Stage, Stay};
-use super::partial::Partial;
-use super::terrain::Place;
+use super::outline::{Phase, Stage};
+use super::partial::{Blame, Partial};
 use crate::Step;
 use crate::meter::Halt;
 
@@ -28,6 +27,7 @@ struct Attempt {
 pub(super) struct Gap {
     entry: Place,
     next_phase: Phase,
+    detours: u32,
     ways: Ways,
     /// The most promising comes last.
     pending: Vec<Attempt>,
@@ -41,31 +41,33 @@ impl Gap {
     /// The gap at the end of `path`, which is at `entry`.
     pub(super) fn new(
         entry: Place,
-        (stay, next_phase): (Stay, Phase),
-        path: &mut Partial<'_, '_>,
+        (detours, next_phase): (u32, Phase),
+        path: &mut Partial<'_>,
         blame: &mut Blame,
     ) -> Result<Self, Halt> {
-        let (ways, mut exits) = explore(entry, &[], path, blame)?;
-        exits.sort_by_cached_key(|&exit| {
-            let distance = path.terrain.distance(exit).unwrap_or(0);
-            std::cmp::Reverse((ways[&exit].0 + distance, distance))
-        });
-        let attempt = |exit| Attempt {
-            exit,
-            avoided: Vec::new(),
-            detours_left: stay.detours,
-        };
-        let pending = exits.into_iter().map(attempt).collect();
-        let (known, current, longest_attempt) = Default::default();
-        Ok(Self {
+        let (ways, pending, known, current, longest_attempt) = Default::default();
+        let mut gap = Self {
             entry,
             next_phase,
+            detours,
             ways,
             pending,
             known,
             current,
             longest_attempt,
-        })
+        };
+        let (ways, mut exits) = gap.explore(&[], path, blame)?;
+        exits.sort_by_cached_key(|&exit| {
+            let distance = path.atlas.distance(exit).unwrap_or(0);
+            std::cmp::Reverse((ways[&exit].0 + distance, distance))
+        });
+        let attempt = |exit| Attempt {
+            exit,
+            avoided: Vec::new(),
+            detours_left: detours,
+        };
+        (gap.ways, gap.pending) = (ways, exits.into_iter().map(attempt).collect());
+        Ok(gap)
     }
 
     pub(super) fn memory(&self) -> usize {
@@ -76,7 +78,7 @@ impl Gap {
     /// Extends `path` by the next filling, and gives the stage after it.
     pub(super) fn fill(
         &mut self,
-        path: &mut Partial<'_, '_>,
+        path: &mut Partial<'_>,
         blame: &mut Blame,
     ) -> Result<Option<Stage>, Halt> {
         let length = path.length();
@@ -86,15 +88,12 @@ impl Gap {
             } else {
                 self.way_to(
                     attempt.exit,
-                    &explore(self.entry, &attempt.avoided, path, blame)?.0,
+                    &self.explore(&attempt.avoided, path, blame)?.0,
                 )
             };
             let Some(filling) = filling else { continue };
-            path.terrain.meter.charge(filling.len())?;
-            let stage = Stage {
-                state: attempt.exit.1,
-                phase: self.next_phase,
-            };
+            path.meter.charge(filling.len())?;
+            let stage = self.stage_at(attempt.exit);
             self.current = Some((
                 attempt,
                 filling.iter().map(|&step| path.resource(step)).collect(),
@@ -106,8 +105,8 @@ impl Gap {
             path.truncate(length);
             self.plan_detours(
                 &mut Blame {
-                    culprits: Vec::new(),
                     is_vague: true,
+                    ..Blame::default()
                 },
                 path,
             )?;
@@ -120,29 +119,27 @@ impl Gap {
     pub(super) fn plan_detours(
         &mut self,
         blame: &mut Blame,
-        path: &mut Partial<'_, '_>,
+        path: &mut Partial<'_>,
     ) -> Result<(), Halt> {
-        let Some((attempt, mut filling)) = self.current.take() else {
+        let Some((attempt, filling)) = self.current.take() else {
             return Ok(());
         };
         let is_culprit = |resource: &Resource| blame.culprits.binary_search(resource).is_ok();
-        let culprits = filling
-            .iter()
-            .filter(|resource| is_culprit(resource))
-            .count();
-        let detours_left = if culprits <= 1 && !blame.is_vague {
-            // Every way on takes the one culprit, so avoiding it is no guess and costs no detour.
-            filling.retain(is_culprit);
-            attempt.detours_left
-        } else {
-            filling.sort_by_key(is_culprit);
-            blame.is_vague = true;
-            let Some(left) = attempt.detours_left.checked_sub(1) else {
-                return Ok(());
-            };
-            left
+        let (culprits, others): (Vec<_>, Vec<_>) = filling.into_iter().partition(is_culprit);
+        // Every way on takes a culprit. If there is only one, avoiding it is no guess.
+        let is_guess = blame.is_vague || culprits.len() > 1;
+        // With a detour for each later step, guessing among the culprits misses no way on.
+        let stage = self.stage_at(attempt.exit);
+        blame.is_vague |= is_guess
+            && (path.outline.has_gap_ahead(stage) || path.outline.steps_left(stage) > self.detours);
+        let Some(detours_left) = attempt.detours_left.checked_sub(is_guess.into()) else {
+            return Ok(());
         };
-        for resource in filling {
+        for resource in others
+            .into_iter()
+            .filter(|_| blame.is_vague)
+            .chain(culprits)
+        {
             let mut avoided = attempt.avoided.clone();
             avoided.insert(avoided.partition_point(|&other| other < resource), resource);
             self.longest_attempt = self.longest_attempt.max(size_of_val(avoided.as_slice()));
@@ -155,7 +152,14 @@ impl Gap {
                 self.pending.push(detour);
             }
         }
-        path.terrain.hold(self.memory())
+        path.hold(self.memory())
+    }
+
+    fn stage_at(&self, exit: Place) -> Stage {
+        Stage {
+            state: exit.1,
+            phase: self.next_phase,
+        }
     }
 
     fn way_to(&self, mut place: Place, ways: &Ways) -> Option<Vec<Step>> {
@@ -168,36 +172,42 @@ impl Gap {
         steps.reverse();
         Some(steps)
     }
-}
 
-/// Searches the component of `entry` breadth first. Also gives the places, in the order found.
-fn explore(
-    entry: Place,
-    avoided: &[Resource],
-    path: &mut Partial<'_, '_>,
-    blame: &mut Blame,
-) -> Result<(Ways, Vec<Place>), Halt> {
-    let mut ways = Ways::default();
-    ways.insert(entry, (path.length(), Step::default(), entry));
-    let (mut found, mut expanded) = (vec![entry], 0);
-    while let Some(&place) = found.get(expanded) {
-        let length = ways[&place].0;
-        for (step, state) in path.terrain.moves(place, length)? {
-            let next = (step.node, state);
-            if path.outline.is_inner(place.1, state)
-                && !ways.contains_key(&next)
-                && avoided.binary_search(&path.resource(step)).is_err()
-                && path.admits(step, next, length + 1, blame).is_some()
-            {
-                ways.insert(next, (length + 1, step, place));
-                found.push(next);
+    /// Searches the component breadth first. Also gives the places at which the gap could end.
+    fn explore(
+        &self,
+        avoided: &[Resource],
+        path: &mut Partial<'_>,
+        blame: &mut Blame,
+    ) -> Result<(Ways, Vec<Place>), Halt> {
+        let (mut ways, mut exits) = (Ways::default(), Vec::new());
+        ways.insert(self.entry, (path.length(), Step::default(), self.entry));
+        let mut frontier = std::collections::VecDeque::from([self.entry]);
+        while let Some(place) = frontier.pop_front() {
+            let length = ways[&place].0;
+            let mut is_exit = path.is_end(place, length);
+            for (step, state) in path.moves(place, length)? {
+                let next = (step.node, state);
+                is_exit = is_exit
+                    || path
+                        .outline
+                        .after_move(self.stage_at(place), state)
+                        .is_some();
+                if path.outline.is_inner(place.1, state)
+                    && !ways.contains_key(&next)
+                    && avoided.binary_search(&path.resource(step)).is_err()
+                    && path.admits(step, next, length + 1, blame).is_some()
+                {
+                    ways.insert(next, (length + 1, step, place));
+                    frontier.push_back(next);
+                }
             }
+            exits.extend(is_exit.then_some(place));
+            path.hold(memory_of(&ways))?;
         }
-        path.terrain.hold(memory_of(&ways))?;
-        expanded += 1;
+        blame.tidy();
+        Ok((ways, exits))
     }
-    blame.tidy();
-    Ok((ways, found))
 }
 
 fn memory_of(ways: &Ways) -> usize {

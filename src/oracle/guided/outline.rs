@@ -11,12 +11,12 @@ use crate::classify::{Components, Shape, Tractable};
 /// How a stay in a looping component is spelled out: whole if it is short, and otherwise as
 /// `before` steps, a gap, and `after` steps.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Stay {
+struct Stay {
     before: u32,
     after: u32,
     /// How many later steps the gap may have to make room for. If it meets any other later step,
     /// the walk can be cut short there.
-    pub(super) detours: u32,
+    detours: u32,
 }
 
 /// How far the current stay has come.
@@ -172,12 +172,12 @@ impl Outline {
         self.stays[self.components.of(state)]
     }
 
-    /// The stay whose gap may begin at `stage`, and the phase that follows the gap.
-    pub(super) fn gap_at(&self, stage: Stage) -> Option<(Stay, Phase)> {
+    /// If a gap may begin at `stage`: its detours, and the phase that follows it.
+    pub(super) fn gap_at(&self, stage: Stage) -> Option<(u32, Phase)> {
         let stay = self
             .stay(stage.state)
             .filter(|stay| stage.phase == Phase::Open(stay.before))?;
-        Some((stay, Phase::Closing(stay.after)))
+        Some((stay.detours, Phase::Closing(stay.after)))
     }
 
     /// The stage after spelling out a move from `stage` to `state`, if the outline allows it.

@@ -12,7 +12,7 @@ use crate::automaton::{Language, StateId};
 use crate::exclusion::Exclusion;
 use crate::expression::Expression;
 use crate::meter::{Halt, Meter, Stops};
-use crate::oracle::{Goals, Question};
+use crate::oracle::{Goals, Oracle, Question};
 use crate::view::{Restrictions, Scan, View};
 use crate::{Direction, Edge, EdgeId, Graph, LabelId, Mode, NodeId, Result, Step, plan};
 
@@ -127,7 +127,7 @@ fn cases(expressions: &'static str) -> impl Strategy<Value = Case> {
         ),
     );
     let question = (
-        vec(0..9_usize, 0..3),
+        vec(0..9_usize, 0..5),
         vec(0..20_u64, 0..3),
         0..8_u32,
         0..99_u32,
@@ -265,17 +265,41 @@ fn check(case: &Case, strategy: crate::Strategy) -> Option<bool> {
     let mut walker = Walker { case, view, start };
     let (mut prefix, mut used) = (Vec::new(), Exclusion::new(mode, &case.graph, 0));
     used.set_start(start, true);
+    // One oracle answers for each prefix in turn, so it meets what it has learnt of the others.
+    let mut has_answer = ask(&mut *oracle, &mut walker, &prefix, &used)?;
     for &turn in &case.turns {
-        if let Some(&step) = walker.next_steps(&prefix).iter().cycle().nth(turn) {
+        if turn % 3 == 0
+            && let Some(step) = prefix.pop()
+        {
+            used.set_step(step, false);
+        }
+        if let Some(&step) = walker.next_steps(&prefix).iter().cycle().nth(turn / 2) {
             prefix.push(step);
             used.set_step(step, true);
         }
+        has_answer |= ask(&mut *oracle, &mut walker, &prefix, &used)?;
     }
-    let shortest = walker.completions(&prefix)?;
-    let (prefix, used, forbidden, goals) = (&prefix, &used, &case.forbidden, &case.goals);
+    Some(has_answer)
+}
+
+fn ask(
+    oracle: &mut dyn Oracle,
+    walker: &mut Walker<'_>,
+    prefix: &[Step],
+    used: &Exclusion,
+) -> Option<bool> {
+    let shortest = walker.completions(prefix)?;
+    let Case {
+        mode,
+        min_length,
+        max_length,
+        ref forbidden,
+        ref goals,
+        ..
+    } = *walker.case;
     let question = Question {
         mode,
-        start,
+        start: walker.start,
         prefix,
         used,
         forbidden,
@@ -285,6 +309,12 @@ fn check(case: &Case, strategy: crate::Strategy) -> Option<bool> {
     };
     // As the enumerator does, so that every case is also interrupted and asked again.
     let mut meter = Meter::new(Stops::default());
+    if prefix.is_empty() && !shortest.is_empty() {
+        meter.room = 0;
+        let outcome = oracle.shortest(&mut walker.view, &question, &mut meter);
+        assert!(matches!(outcome, Err(Halt::Memory(_))), "{outcome:?}");
+        meter.room = usize::MAX;
+    }
     let mut attempts = (2..).map(|power| {
         meter.within(1 << (2 * power), |meter| {
             oracle.shortest(&mut walker.view, &question, meter)
@@ -305,7 +335,7 @@ fn check(case: &Case, strategy: crate::Strategy) -> Option<bool> {
 
 /// `CAIRN_CASES=N` multiplies the number of cases by N.
 fn check_all(strategy: crate::Strategy, expressions: &'static str) {
-    let count = 1500 * std::env::var("CAIRN_CASES").map_or(1, |factor| factor.parse().unwrap());
+    let count = 1000 * std::env::var("CAIRN_CASES").map_or(1, |factor| factor.parse().unwrap());
     let config = Config {
         cases: count,
         rng_seed: RngSeed::Fixed(1),
