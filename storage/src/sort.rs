@@ -215,8 +215,8 @@ fn merge<E: From<crate::Error>>(
         let mut place = leaves + run;
         while place > 1 {
             tree[place] = winner;
-            let rival = tree[place ^ 1];
-            winner = std::hint::select_unpredictable(rival.0 < winner.0, rival, winner);
+            // Choosing by index avoids a branch that would be a coin toss.
+            winner = tree[place ^ usize::from(tree[place ^ 1].0 < winner.0)];
             place /= 2;
         }
         tree[1] = winner;
