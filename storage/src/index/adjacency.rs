@@ -66,7 +66,7 @@ impl Adjacency {
     /// The positions of the records of `node`.
     #[inline(always)]
     pub fn run(&self, node: NodeId) -> Result<Range<u64>> {
-        if !self.may_have(node)? {
+        if !self.passes_filter(node)? {
             return Ok(0..0);
         }
         let bucket = self.bucket(node)?;
@@ -83,7 +83,7 @@ impl Adjacency {
             let (mut likely, mut count) = ([0; PREFETCHED], 0);
             for &node in nodes {
                 likely[count] = node;
-                count += usize::from(self.may_have(node).unwrap_or(false));
+                count += usize::from(self.passes_filter(node).unwrap_or(false));
             }
             let mut ends = [[0; 2]; PREFETCHED];
             for (ends, &node) in ends.iter_mut().zip(&likely[..count]) {
@@ -97,7 +97,7 @@ impl Adjacency {
     }
 
     #[inline(always)]
-    fn may_have(&self, node: NodeId) -> Result<bool> {
+    fn passes_filter(&self, node: NodeId) -> Result<bool> {
         match &self.layout.filter {
             _ if node >= self.extent.nodes.end => Ok(false),
             Some(filter) => filter.bit(&self.file, u64::from(node) >> self.shape.filter_shift()),
