@@ -209,7 +209,7 @@ fn readers_always_open_a_whole_snapshot_during_200_writes() {
         while !finished.load(Ordering::Relaxed) {
             // Each write adds two edges, so an odd number would be half of one.
             let model = Model::read(&path).unwrap();
-            assert!(model.edges.len() % 2 == 0 && seen.last() <= Some(&model.next_id));
+            assert!(model.edges.len().is_multiple_of(2) && seen.last() <= Some(&model.next_id));
             seen.push(model.next_id);
             std::thread::yield_now();
         }

@@ -18,18 +18,18 @@ const STEPS: u64 = 400;
 
 /// Takes the `nth` step of a fixed sequence in the model, and in the store if one is given.
 fn step(model: &mut Model, nth: u64, store: Option<&Path>) {
-    match nth % 4 {
+    let outcome = match nth % 4 {
         0 | 1 => {
             let changes = model.change(nth, 3);
-            store.inspect(|store| drop(Writer::open(store).unwrap().apply(&changes).unwrap()));
+            store.map(|store| Writer::open(store)?.apply(&changes).map(drop))
         }
-        2 => drop(store.inspect(|store| Writer::open(store).unwrap().compact().unwrap())),
+        2 => store.map(|store| Writer::open(store)?.compact()),
         _ => {
             *model = Model::random(nth, 40, 9, 3);
-            store
-                .inspect(|store| drop(model.load(StoreBuilder::new(store).replace(true)).unwrap()));
+            store.map(|store| model.load(StoreBuilder::new(store).replace(true)).map(drop))
         }
-    }
+    };
+    outcome.transpose().unwrap();
 }
 
 fn write_until_killed(store: &Path) {

@@ -283,11 +283,15 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
     for wanted in [
         vec![],
         vec![node % labels.end.max(1)],
-        labels.filter(|label| (label + node) % 3 > 0).collect(),
+        labels
+            .filter(|label| !(label + node).is_multiple_of(3))
+            .collect(),
     ] {
         // What the vector holds already must stay.
         let mut found = all.clone();
         graph.edges(node, direction, Some(&wanted), &mut found)?;
+        let first = graph.first_with_label(node..node + 1, direction, &wanted);
+        assert!(first == node || found.len() == all.len());
         assert!(
             found.iter().eq(all
                 .iter()
