@@ -100,7 +100,7 @@ pub(crate) fn of_text(sample: &[u8], named: Option<Format>) -> Result<Option<For
         "a Git LFS pointer, not the data; run `git lfs pull`"
     } else if first == "[" || after('[').is_some_and(|rest| rest.starts_with(['{', '[', '"'])) {
         "a JSON array; write one object on each line, as `jq -c '.[]'` does"
-    } else if controls.count() > 8 + text.len() / 16 {
+    } else if controls.count() > 8 + sample.len() / 20 {
         "binary data of an unknown format"
     } else if after('{').is_some_and(|rest| rest.is_empty() || rest.starts_with('"')) {
         return Ok(Some(Format::JsonLines));

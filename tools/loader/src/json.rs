@@ -114,9 +114,13 @@ fn cause(error: serde_json::Error) -> String {
 
 pub(crate) fn read(mut lines: Lines, context: &Context<'_>, output: &mut Output) -> Result<()> {
     const SAMPLE_ROWS: usize = 1000;
+    lines.skip_empty()?;
     let (mut keys, mut fields) = (Keys::default(), Fields::default());
-    let (mut start, mut sample, mut first_fault) =
-        (Lines::of_sample(&lines.sample()?), Vec::new(), None);
+    let (mut start, mut sample, mut first_fault) = (
+        Lines::of_sample(&lines.sample()?, lines.number()),
+        Vec::new(),
+        None,
+    );
     while let Some((number, line)) = start.next_line()?.filter(|_| sample.len() < SAMPLE_ROWS) {
         match keys.parse(line, &mut fields) {
             Ok(()) => sample.push(fields.to_vec()),

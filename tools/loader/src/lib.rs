@@ -37,3 +37,4 @@ pub use export::{export_edges, export_nodes};
 pub use format::Format;
 pub use load::{Load, Progress, Summary};
 pub use options::OnError;
+pub use pipeline::PARSER_THREAD;

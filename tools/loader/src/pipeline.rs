@@ -20,6 +20,10 @@ use crate::reader::{Destination, Reader};
 use crate::skipped::Skipped;
 use crate::values::{Inference, Notation};
 
+/// The name of the thread that parses files. A panic of a decoder on it is returned as an error,
+/// so a program's panic hook may stay silent about it.
+pub const PARSER_THREAD: &str = "cairn-parser";
+
 const BATCHES: usize = 4;
 /// How long a stalled input can keep a cancellation waiting.
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -209,6 +213,7 @@ pub(crate) fn run(
     // Not a scoped thread: it may be blocked on a pipe when the load is cancelled. It ends as soon
     // as it finds the channels closed.
     let parser = std::thread::Builder::new()
+        .name(PARSER_THREAD.to_owned())
         .spawn(move || {
             reader.read_all(&files, &mut output)?;
             output.finish()

@@ -1,5 +1,6 @@
 //! Takes each file through decompression and decoding to the parser of its format.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use cairn::{Element, Graph, Result};
 
-use crate::fault::{invalid, unreadable};
+use crate::fault::{invalid, shown, unreadable};
 use crate::format::{self, Format};
 use crate::input::{self, is_standard_input, peek};
 use crate::options::Options;
@@ -43,8 +44,7 @@ pub(crate) struct Reader {
     options: Options,
     destination: Destination,
     consumed: Arc<AtomicU64>,
-    /// The header of a file without rows, which serves for the files that follow with none.
-    lone_header: Option<Vec<String>>,
+    lone_header: Option<table::LoneHeader>,
 }
 
 impl Reader {
@@ -85,7 +85,7 @@ impl Reader {
             }
             // Decoders of binary formats have been known to panic on damaged input.
             let outcome = catch_unwind(AssertUnwindSafe(|| self.read(file, element, output)));
-            let outcome = outcome.unwrap_or_else(|_| Err(invalid("the file is damaged")));
+            let outcome = outcome.unwrap_or_else(|panic| Err(undecodable(&*panic)));
             if outcome.map_err(|error| output.locate(error))? {
                 has_content = true;
             } else {
@@ -147,6 +147,15 @@ impl Reader {
         }
         Ok(true)
     }
+}
+
+fn undecodable(panic: &dyn Any) -> cairn::Error {
+    let message = panic.downcast_ref::<String>().map(String::as_str);
+    let message = message.or(panic.downcast_ref::<&str>().copied());
+    invalid(format!(
+        "the file is damaged or unsupported: its decoder gave up with {}",
+        shown(message.unwrap_or_default())
+    ))
 }
 
 #[cfg(feature = "parquet")]

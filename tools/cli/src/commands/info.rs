@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use cairn::{Column, Database, ErrorKind, Info};
 use indicatif::{BinaryBytes, HumanCount};
 
+use super::report::ReportFormat;
 use crate::failure::{Failure, Outcome};
 use crate::terminal::{self, printable};
 
@@ -17,12 +18,6 @@ Examples:
 /// How many labels the text lists.
 const MOST_LABELS: usize = 20;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
-
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
@@ -31,14 +26,14 @@ pub struct Arguments {
     store: PathBuf,
     /// Text lists the commonest labels, and JSON all of them
     #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    format: ReportFormat,
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
     let info = Database::open(&arguments.store)?.info()?;
     terminal::print(match arguments.format {
-        Format::Text => text(&info),
-        Format::Json => json(&info)?,
+        ReportFormat::Text => text(&info),
+        ReportFormat::Json => json(&info)?,
     })
 }
 

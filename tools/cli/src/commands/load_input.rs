@@ -1,6 +1,7 @@
 //! The flags that say how to read files, and the report on them, for `load`, `add` and `remove`.
 
 use std::path::PathBuf;
+use std::{panic, thread};
 
 use cairn_loader::{Format, Load, OnError, Summary};
 use indicatif::HumanCount;
@@ -79,6 +80,16 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
     }
 }
 
+/// A decoder's panic on a damaged file comes back as an error, which says all that is of use.
+fn hush_decoders() {
+    let usual = panic::take_hook();
+    panic::set_hook(Box::new(move |details| {
+        if thread::current().name() != Some(cairn_loader::PARSER_THREAD) {
+            usual(details);
+        }
+    }));
+}
+
 /// `load` with `set` applied to `value`, if there is one.
 pub fn given<T>(load: Load, value: Option<T>, set: impl Fn(Load, T) -> Load) -> Load {
     value.into_iter().fold(load, set)
@@ -97,6 +108,7 @@ impl Input {
         work: impl FnOnce(Load) -> cairn::Result<Summary>,
         headline: impl FnOnce(&Summary) -> String,
     ) -> Outcome {
+        hush_decoders();
         let is_quiet = self.quiet;
         let mut load = self.into_load().cancel(interrupt::defer());
         let bar = Bar::on_terminal().filter(|_| !is_quiet);

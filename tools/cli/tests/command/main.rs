@@ -3,6 +3,7 @@
 mod cursors;
 mod formats;
 mod graphs;
+mod load;
 mod page;
 mod query;
 mod sandbox;

@@ -97,9 +97,10 @@ impl Heading {
         marked(name, None, array.map(|_| ColumnType::Text).or(Some(kind)))
     }
 
-    /// The name in lower case, without the marks that part its words.
+    /// The name in lower case, without a comment's marker and the marks that part its words.
     pub fn word(&self) -> String {
-        self.name.to_lowercase().replace(['_', '-', ' ', '.'], "")
+        let name = self.name.trim_start_matches(['#', '%']);
+        name.to_lowercase().replace(['_', '-', ' ', '.'], "")
     }
 }
 

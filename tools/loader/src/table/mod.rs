@@ -20,6 +20,12 @@ use crate::pipeline::Output;
 use crate::reader::Context;
 use crate::text::{Lines, count_line_ends, strip_mark};
 
+/// The header of a file without rows. It serves for the files that follow with none, as in Neo4j.
+pub(crate) struct LoneHeader {
+    names: Vec<String>,
+    delimiter: u8,
+}
+
 /// Which of the lines that start with `#` or `%` are comments rather than rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Comments {
@@ -60,7 +66,7 @@ pub(crate) fn read(
     mut lines: Lines,
     format: Option<Format>,
     context: &Context<'_>,
-    lone_header: &mut Option<Vec<String>>,
+    lone_header: &mut Option<LoneHeader>,
     output: &mut Output,
 ) -> Result<()> {
     let text = lines.sample()?;
@@ -69,13 +75,16 @@ pub(crate) fn read(
     let banner = Banner::of(&text).filter(|_| is_list && context.options.delimiter.is_none());
     let table = match &banner {
         Some(banner) => under_banner(&text, banner)?,
-        None => recognise(&text, format, context)?,
+        None => recognise(&text, format, lone_header.as_ref(), context)?,
     };
     drop(text);
     let names = match (&table.header, &banner, lone_header.take()) {
         (Some(header), ..) => {
             let is_alone = table.rows.is_empty() && lines.has_ended();
-            *lone_header = is_alone.then(|| header.fields.clone());
+            *lone_header = is_alone.then(|| LoneHeader {
+                names: header.fields.clone(),
+                delimiter: table.dialect.delimiter,
+            });
             header.fields.clone()
         }
         (_, Some(_), _) => banner::COLUMNS
@@ -83,7 +92,9 @@ pub(crate) fn read(
             .take(table.width)
             .map(|&name| name.into())
             .collect(),
-        (.., Some(names)) if names.len() == table.width => lone_header.insert(names).clone(),
+        (.., Some(header)) if header.names.len() == table.width => {
+            lone_header.insert(header).names.clone()
+        }
         _ => vec![String::new(); table.width],
     };
     let mut headings = Heading::parse_all(&names);

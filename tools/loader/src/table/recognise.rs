@@ -9,7 +9,7 @@ use cairn::{Element, Result};
 
 use super::sample::{self, Row, Sample};
 use super::split::{BLANKS, Dialect, Splitter};
-use super::{Comments, is_marked, is_remark};
+use super::{Comments, LoneHeader, is_marked, is_remark};
 use crate::Format;
 use crate::columns::{Heading, has_role_word, is_header, is_numeric};
 use crate::fault::{at_line, invalid, shown};
@@ -37,6 +37,7 @@ pub(crate) struct Table {
 pub(crate) fn recognise(
     text: &[u8],
     format: Option<Format>,
+    lone_header: Option<&LoneHeader>,
     context: &Context<'_>,
 ) -> Result<Table> {
     let options = context.options;
@@ -73,8 +74,14 @@ pub(crate) fn recognise(
         .filter(|(_, of)| of.dialect.delimiter != BLANKS);
     let headed =
         explicit.filter_map(|(at, of)| Some((of.rows[find_header(of, context)?].line, at)));
-    let delimiter = match headed.min() {
-        Some((_, at)) => samples.swap_remove(at),
+    let continues = |sample: &Sample| {
+        lone_header.is_some_and(|header| {
+            (header.delimiter, header.names.len()) == (sample.dialect.delimiter, sample.width().0)
+        })
+    };
+    let settled = headed.min().map(|(_, at)| at);
+    let delimiter = match settled.or_else(|| samples.iter().position(continues)) {
+        Some(at) => samples.swap_remove(at),
         None => {
             let is_named_csv = crate::format::of_name(context.path) == Some(Format::Csv);
             sample::choose(samples, context.element, is_named_csv)?
@@ -260,13 +267,15 @@ fn without_known_header(mut sample: Sample, context: &Context<'_>) -> Result<Tab
             at
         }
     };
+    let is_title = |row: &&Row| context.element == Element::Edge && row.filled().count() == 1;
+    let header = first + sample.rows[first..].iter().take_while(is_title).count();
     let has_header = match options.header {
-        _ if first == sample.rows.len() => false,
+        _ if header == sample.rows.len() => false,
         Some(said) => said,
-        None => starts_with_header(&sample, first, context.element)?,
+        None => starts_with_header(&sample, header, context.element)?,
     };
     Ok(match has_header {
-        true => table(sample, Some(first), first + 1, Comments::Alone, context),
+        true => table(sample, Some(header), header + 1, Comments::Alone, context),
         false => table(sample, None, first, comments, context),
     })
 }
@@ -283,7 +292,7 @@ fn commented_header(
     }
     let mut splitter = Splitter::new(sample.dialect);
     (0..leading).rev().find_map(|position| {
-        let mut lines = Lines::of_sample(sample.rows[position].raw[1..].trim_ascii_start());
+        let mut lines = Lines::of_sample(sample.rows[position].raw[1..].trim_ascii_start(), 1);
         let length = lines.measure().ok()??;
         let fault = splitter.take(&mut lines, length).ok()?.fault;
         let fields = splitter.fields.to_vec();
@@ -305,14 +314,15 @@ fn starts_with_header(sample: &Sample, first: usize, element: Element) -> Result
         return Ok(false);
     }
     let headings = Heading::parse_all(&row.fields);
+    if element == Element::Node {
+        return Ok(row.fields.len() > 1 || has_role_word(&headings));
+    }
     let rows: Vec<Vec<String>> = below.iter().map(|row| row.fields.clone()).collect();
     let heads_numbers = |at: usize| !row.fields[at].is_empty() && is_numeric(&rows, at);
     if (0..row.fields.len()).any(heads_numbers) || has_role_word(&headings) && !below.is_empty() {
         return Ok(true);
     }
-    if element == Element::Node {
-        return Ok(row.fields.len() > 1);
-    }
+
     // A row of plain words that alone is linked to no other is likelier a header than an edge.
     let mut counts: HashMap<&str, usize> = HashMap::new();
     for value in below.iter().flat_map(Row::filled) {

@@ -48,7 +48,7 @@ pub(crate) struct Sample {
 impl Sample {
     /// Parts the rows of `text` from the line `first_line` on.
     pub fn new(text: &[u8], first_line: u64, dialect: Dialect) -> Result<Self> {
-        let (mut lines, mut splitter) = (Lines::of_sample(text), Splitter::new(dialect));
+        let (mut lines, mut splitter) = (Lines::of_sample(text, 1), Splitter::new(dialect));
         let mut rows = Vec::new();
         while let Some(length) = lines.measure()?.filter(|_| rows.len() < MOST_ROWS) {
             let record = splitter.take(&mut lines, length)?;

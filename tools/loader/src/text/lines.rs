@@ -13,6 +13,7 @@ use crate::input::Stream;
 /// The most bytes in a line, or in a row whose quoted fields hold line breaks.
 const LONGEST_LINE: usize = 16 << 20;
 const BLOCK: usize = 256 << 10;
+const LEAST_SAMPLED: u64 = 4;
 
 pub(crate) const NOT_UTF8: &str = "the text is not valid UTF-8, or mixes encodings; \
     name its encoding with --encoding (such as windows-1252, windows-1251, gbk or shift_jis)";
@@ -26,8 +27,10 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub fn of_sample(sample: &[u8]) -> Self {
+    /// The lines of `sample`, the first of which has the number `first`.
+    pub fn of_sample(sample: &[u8], first: u64) -> Self {
         Self {
+            number: first,
             buffer: sample.to_vec(),
             has_ended: true,
             ..Self::new(Box::new(std::io::empty()))
@@ -42,6 +45,14 @@ impl Lines {
             has_ended: false,
             number: 1,
         }
+    }
+
+    /// Passes over empty lines.
+    pub fn skip_empty(&mut self) -> Result<()> {
+        while self.measure()? == Some(0) {
+            self.take(0, 0);
+        }
+        Ok(())
     }
 
     /// The number of the line at the start of the window.
@@ -111,6 +122,8 @@ impl Lines {
     /// A copy of the first block's whole lines, from which to tell what the file holds.
     pub fn sample(&mut self) -> Result<Vec<u8>> {
         self.measure()?;
+        // Long lines must not leave the sample with a header alone.
+        while !self.has_ended && count_line_ends(self.window()) < LEAST_SAMPLED && self.widen()? {}
         let window = self.window();
         let last_end = memrchr2(b'\n', b'\r', window).filter(|_| !self.has_ended);
         Ok(window[..last_end.unwrap_or(window.len())].to_vec())

@@ -21,6 +21,8 @@ fn usual_headers_work_in_any_case_and_order() {
         "source,target,start,end,label\na,b,1,2,x\n",
         "Source,Target,Type,Label\na,b,x,\n",
         "who,type,whom\na,x,b\n",
+        "Report,,\n\nwho,type,whom\na,x,b\n",
+        "\"# from\",\"type\",\"to\"\na,x,b\n",
     ] {
         assert_eq!(loaded(text).brief(), "a>x>b", "{text}");
     }

@@ -28,7 +28,7 @@ const COLUMN_NAMES: [&str; 16] = [
     ":ID",
     "a:int",
     "x,y;z",
-    "q\"\t\n",
+    "q\"\t\nr",
     "from,to,b",
     "column2",
 ];
