@@ -15,8 +15,10 @@ pub enum Format {
     Csv,
     /// Fields parted by tabs, and quoted as in CSV.
     Tsv,
-    /// Fields parted by any spaces and tabs, as in SNAP's and KONECT's files.
+    /// Fields parted by any spaces and tabs, as in SNAP's files.
     EdgeList,
+    /// An edge list whose third and fourth fields, where present, are a weight and a time.
+    Konect,
     /// N-Triples.
     NTriples,
     /// N-Quads. The graph names are dropped.
@@ -36,7 +38,8 @@ impl FromStr for Format {
         Ok(match &*name.to_lowercase().replace(['-', '_'], "") {
             "csv" | "neo4j" | "gremlin" => Self::Csv,
             "tsv" => Self::Tsv,
-            "edgelist" | "edges" | "whitespace" | "snap" | "konect" => Self::EdgeList,
+            "edgelist" | "edges" | "whitespace" | "snap" => Self::EdgeList,
+            "konect" => Self::Konect,
             "nt" | "ntriples" => Self::NTriples,
             "nq" | "nquads" => Self::NQuads,
             "ttl" | "turtle" | "trig" => Self::Turtle,
@@ -44,7 +47,7 @@ impl FromStr for Format {
             "parquet" => Self::Parquet,
             _ => {
                 return Err(invalid(format!(
-                    "unknown format {}; the formats are csv, tsv, edgelist, ntriples, nquads, \
+                    "unknown format {}; the formats are csv, tsv, edgelist, konect, ntriples, nquads, \
                      turtle, jsonl and parquet",
                     shown(name)
                 )));

@@ -106,7 +106,7 @@ fn cause(error: serde_json::Error) -> String {
         .map_or(&*message, |(message, _)| message);
     let message: String = message.chars().take(LONGEST).collect();
     format!(
-        "bad JSON: {} (at byte {})",
+        "the line is not one whole JSON object: {} (at byte {})",
         printable(&message),
         error.column()
     )
@@ -144,7 +144,15 @@ pub(crate) fn read(mut lines: Lines, context: &Context<'_>, output: &mut Output)
             layout.add_attribute(position, &Heading::parse(name, false), context, output)?;
         }
         known = keys.names.len();
-        layout.emit(&fields, number, line, output)?;
+        let is_nested =
+            |&at: &usize| fields.get(at).starts_with(['{', '[']) && fields.kinds[at].is_none();
+        match layout.name_positions().find(is_nested) {
+            Some(at) => {
+                let cause = format!("{} must be a string or a number", shown(&keys.names[at]));
+                output.reject(number, &cause, line)?;
+            }
+            None => layout.emit(&fields, number, line, output)?,
+        }
     }
     layout.finish("JSON Lines", output);
     Ok(())

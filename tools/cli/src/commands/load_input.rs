@@ -38,7 +38,7 @@ pub struct Input {
     #[arg(long, value_name = "COLUMN", help_heading = COLUMNS)]
     target: Option<String>,
 
-    /// csv, tsv, edgelist, ntriples, nquads, turtle, jsonl or parquet
+    /// csv, tsv, edgelist, konect, ntriples, nquads, turtle, jsonl or parquet
     #[arg(long, help_heading = SYNTAX)]
     format: Option<Format>,
     /// The text's encoding, such as windows-1251, gbk or shift_jis

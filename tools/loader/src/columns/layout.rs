@@ -155,10 +155,21 @@ impl Layout {
         self.prefers_comma = true;
     }
 
-    /// Whether a name in `fields` starts or ends with a space.
-    pub fn padded_name<'a>(&self, fields: &'a Fields) -> Option<&'a str> {
-        let mut names = self.roles.iter().flatten().map(|&at| fields.get(at));
-        names.find(|name| name.starts_with(' ') || name.ends_with(' '))
+    /// The positions of the columns that hold names.
+    pub fn name_positions(&self) -> impl Iterator<Item = usize> + use<> {
+        self.roles.into_iter().flatten()
+    }
+
+    /// The source, label and target of a row; or a node's id and name.
+    #[inline]
+    pub fn names<'a>(&self, fields: &'a Fields) -> [&'a str; 3] {
+        let name = |role: usize, default| self.roles[role].map_or(default, |at| fields.get(at));
+        let middle = if self.element == Element::Edge {
+            DEFAULT_LABEL
+        } else {
+            ""
+        };
+        [name(0, ""), name(1, middle), name(2, "")]
     }
 
     /// Tells the user how the table, which is in `format`, was read.
@@ -183,16 +194,20 @@ impl Layout {
         output.describe(&reading);
     }
 
-    fn fault(&self, fields: &Fields) -> Option<String> {
-        let titles: &[&str] = match self.element {
-            Element::Edge => &["source", "label", "target"],
-            Element::Node => &["node's id"],
+    #[inline]
+    fn fault(&self, names: [&str; 3], fields: &Fields) -> Option<String> {
+        let lacking = match (self.element, names) {
+            (Element::Node, ["", ..]) => "node's id",
+            (Element::Edge, ["", ..]) => "source",
+            (Element::Edge, [_, "", _]) => "label",
+            (Element::Edge, [.., ""]) => "target",
+            _ if self.slots.is_empty() => return None,
+            _ => return self.mistyped(fields),
         };
-        for (role, title) in self.roles.iter().zip(titles) {
-            if role.is_some_and(|at| fields.get(at).is_empty()) {
-                return Some(format!("the {title} is missing or empty"));
-            }
-        }
+        Some(format!("the {lacking} is missing or empty"))
+    }
+
+    fn mistyped(&self, fields: &Fields) -> Option<String> {
         self.slots.iter().find_map(|slot| {
             let text = fields.get(slot.position);
             let mut kinds = slot.declared.into_iter().chain(slot.stored);
@@ -213,7 +228,8 @@ impl Layout {
         raw: &[u8],
         output: &mut Output,
     ) -> Result<()> {
-        if let Some(cause) = self.fault(fields) {
+        let names = self.names(fields);
+        if let Some(cause) = self.fault(names, fields) {
             return output.reject(line, &cause, raw);
         }
         for slot in &mut self.slots {
@@ -233,17 +249,19 @@ impl Layout {
                 );
             }
         }
-        let (statement, default) = match self.element {
-            Element::Edge => (Statement::Edge, DEFAULT_LABEL),
-            Element::Node => (Statement::Node, ""),
+        let statement = match self.element {
+            Element::Edge => Statement::Edge,
+            Element::Node => Statement::Node,
         };
-        let field = |role: usize, default| self.roles[role].map_or(default, |at| fields.get(at));
-        let [first_space, last_space] = &mut self.spaces;
-        let (first, last) = (
-            qualify(first_space, field(0, "")),
-            qualify(last_space, field(2, "")),
-        );
-        output.push(statement, [first, field(1, default), last])
+        let ([first, middle, last], [first_space, last_space]) = (names, &mut self.spaces);
+        output.push(
+            statement,
+            [
+                qualify(first_space, first),
+                middle,
+                qualify(last_space, last),
+            ],
+        )
     }
 }
 

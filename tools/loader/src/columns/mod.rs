@@ -3,12 +3,14 @@
 mod fields;
 mod heading;
 mod layout;
+mod names;
 mod roles;
 mod shape;
 
 pub(crate) use fields::Fields;
 pub(crate) use heading::{Heading, is_plain_name};
 pub(crate) use layout::Layout;
+pub(crate) use names::has_role_word;
 pub use roles::edge_roles;
-pub(crate) use roles::{has_role_word, is_header};
+pub(crate) use roles::is_header;
 pub(crate) use shape::is_numeric;

@@ -4,52 +4,11 @@
 use cairn::{Element, Graph, Result};
 
 use super::heading::{Heading, Marker};
+use super::names::{ENDS, MEASURES, NODE_IDS, called, has_initials, labels, pairs, weak_pairs};
 use super::shape::{self, Third};
 use crate::fault::{invalid, shown};
 use crate::options::Options;
 
-/// Names of the source and the target. `id`, `node` or `name` may stand before or after them.
-const ENDS: [(&[&str], &[&str]); 6] = [
-    (
-        &["source", "src"],
-        &["target", "dst", "dest", "destination", "tgt", "trg"],
-    ),
-    (&["from"], &["to"]),
-    (&["subject", "subj"], &["object", "obj"]),
-    (&["head"], &["tail"]),
-    (&["origin"], &["destination", "dest"]),
-    (&["node1"], &["node2"]),
-];
-/// These also name times and nodes, so they count only where no pair of `ENDS` is present.
-const WEAK_ENDS: [(&[&str], &[&str]); 2] = [(&["start"], &["end"]), (&["parent"], &["child"])];
-/// Names of the label, the likeliest first.
-const LABELS: [&str; 12] = [
-    "label",
-    "edgelabel",
-    "predicate",
-    "relation",
-    "relationship",
-    "rel",
-    "pred",
-    "edgetype",
-    "relationtype",
-    "relationshiptype",
-    "reltype",
-    "type",
-];
-const MEASURES: [&str; 10] = [
-    "weight",
-    "cost",
-    "dist",
-    "distance",
-    "length",
-    "time",
-    "timestamp",
-    "rating",
-    "score",
-    "sign",
-];
-const NODE_IDS: [&str; 5] = ["id", "node", "nodeid", "vertex", "key"];
 /// What `--label` is given to say that there is no label column.
 const NO_COLUMN: &str = "none";
 
@@ -124,39 +83,6 @@ fn marked(headings: &[Heading], marker: Marker) -> Option<usize> {
         .position(|heading| heading.marker == Some(marker))
 }
 
-/// The columns called by one of `names`: exactly if there are any, else as in `source_node_id`.
-fn called(headings: &[Heading], names: &[&str]) -> Vec<usize> {
-    fn stem(word: &str) -> &str {
-        let word = word
-            .strip_suffix("id")
-            .or(word.strip_suffix("name"))
-            .unwrap_or(word);
-        let bare = word.strip_suffix("node").or(word.strip_suffix("vertex"));
-        bare.or(word.strip_prefix("node"))
-            .or(word.strip_prefix("id"))
-            .unwrap_or(word)
-    }
-    let matching = |form: fn(&str) -> &str| -> Vec<usize> {
-        let fits = |at: &usize| names.contains(&form(&headings[*at].word()));
-        (0..headings.len()).filter(fits).collect()
-    };
-    Some(matching(|word| word))
-        .filter(|exact| !exact.is_empty())
-        .unwrap_or_else(|| matching(stem))
-}
-
-/// Every pair of columns that `table` makes a source and a target.
-fn pairs(headings: &[Heading], table: &[(&[&str], &[&str])]) -> Vec<(usize, usize)> {
-    let mut found = Vec::new();
-    for (sources, targets) in table {
-        let targets = called(headings, targets);
-        for source in called(headings, sources).into_iter().take(2) {
-            found.extend(targets.iter().take(2).map(|&target| (source, target)));
-        }
-    }
-    found
-}
-
 fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<usize>; 3]> {
     let has_no_label = chosen[1] == Some(NO_COLUMN) && named(headings, NO_COLUMN).is_none();
     let flagged = |flag, wanted: Option<&str>| wanted.map(|name| find(headings, flag, name));
@@ -188,17 +114,6 @@ fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<us
     ])
 }
 
-fn labels(headings: &[Heading]) -> impl Iterator<Item = usize> {
-    let position = |name| headings.iter().position(|heading| heading.word() == name);
-    let initial = has_initials(headings).then_some(1);
-    LABELS.into_iter().filter_map(position).chain(initial)
-}
-
-fn has_initials(headings: &[Heading]) -> bool {
-    let words: Vec<String> = headings.iter().take(3).map(Heading::word).collect();
-    words == ["s", "p", "o"] || words == ["h", "r", "t"]
-}
-
 fn usual_ends(
     headings: &[Heading],
     source: Option<usize>,
@@ -215,7 +130,7 @@ fn usual_ends(
     }
     let mut found = pairs(headings, &ENDS);
     if found.is_empty() {
-        found = pairs(headings, &WEAK_ENDS);
+        found = weak_pairs(headings);
     }
     found.retain(|pair| {
         source.is_none_or(|at| at == pair.0) && target.is_none_or(|at| at == pair.1)
@@ -254,16 +169,6 @@ pub(crate) fn is_header(headings: &[Heading], element: Element, options: &Option
                     .any(|heading| NODE_IDS.contains(&&*heading.word()))
         }
     }
-}
-
-/// Whether any of `headings` is a name that columns often have.
-pub(crate) fn has_role_word(headings: &[Heading]) -> bool {
-    let ends = ENDS
-        .iter()
-        .chain(&WEAK_ENDS)
-        .flat_map(|pair| [pair.0, pair.1]);
-    let mut lists = ends.chain([&LABELS[..], &MEASURES, &["id", "id1", "id2"]]);
-    has_initials(headings) || lists.any(|names| !called(headings, names).is_empty())
 }
 
 /// Whether this is Neo4j's or Gremlin's header for nodes.

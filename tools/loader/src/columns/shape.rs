@@ -58,6 +58,8 @@ pub(crate) fn third(
                 && ends.clone().all(|value| value.len() < TIME_DIGITS);
             (ends.all(is_id) && (has_fractions || are_times)).then_some(Third::Attribute)
         }
+        // A comment at the end of each line is no label.
+        _ if all[2].iter().all(|value| matches!(*value, "#" | "%" | ".")) => None,
         // The properties that NetworkX writes after an edge.
         _ if all[2].iter().all(|value| value.starts_with('{')) => Some(Third::Attribute),
         [true, true, false] => Some(Third::Label),
@@ -69,7 +71,11 @@ pub(crate) fn third(
         _ if shared(0, 2) > MARGIN * (shared(0, 1) + shared(1, 2)) => Some(Third::Target),
         _ if shared(0, 1) > MARGIN * (shared(0, 2) + shared(1, 2)) => Some(Third::Label),
         _ if shared(0, 1) + shared(0, 2) + shared(1, 2) > 0 => None,
-        _ if has_few(1, 2, MARGIN) => Some(Third::Target),
+        _ if has_few(1, 2, MARGIN)
+            || sets[1].len() == 1 && has_few(1, 2, 2) && has_few(1, 0, 2) =>
+        {
+            Some(Third::Target)
+        }
         _ if has_few(2, 1, 2 * MARGIN) => Some(Third::Label),
         _ => None,
     }

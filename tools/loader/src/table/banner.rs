@@ -15,16 +15,22 @@ pub(crate) struct Banner {
 pub(crate) const COLUMNS: [&str; 4] = ["source", "target", "weight", "time"];
 
 impl Banner {
+    pub const KONECT: Self = Self {
+        name: "KONECT edge list",
+        is_symmetric: false,
+        is_bipartite: false,
+        has_size_row: false,
+    };
+
     pub fn of(text: &[u8]) -> Option<Self> {
         let line = text.split(|byte| matches!(byte, b'\n' | b'\r')).next()?;
         let line = str::from_utf8(line).ok()?.strip_prefix('%')?.to_lowercase();
         let words: Vec<&str> = line.split_whitespace().collect();
         match words[..] {
             [kind @ ("sym" | "asym" | "bip"), ..] => Some(Self {
-                name: "KONECT edge list",
                 is_symmetric: kind == "sym",
                 is_bipartite: kind == "bip",
-                has_size_row: false,
+                ..Self::KONECT
             }),
             [
                 "%matrixmarket" | "matrixmarket",

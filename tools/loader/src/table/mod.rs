@@ -3,9 +3,12 @@
 //! Every line below the header is blank, a comment, a repeat of the header, a row, or a fault.
 
 mod banner;
+mod opening;
 mod recognise;
 mod sample;
 mod split;
+
+use std::ops::Range;
 
 use cairn::{Element, Result};
 
@@ -70,9 +73,12 @@ pub(crate) fn read(
     output: &mut Output,
 ) -> Result<()> {
     let text = lines.sample()?;
-    let is_list =
-        matches!(format, None | Some(Format::EdgeList)) && context.element == Element::Edge;
-    let banner = Banner::of(&text).filter(|_| is_list && context.options.delimiter.is_none());
+    let is_list = matches!(format, None | Some(Format::EdgeList | Format::Konect))
+        && context.element == Element::Edge;
+    let implied = (format == Some(Format::Konect)).then_some(Banner::KONECT);
+    let banner = Banner::of(&text)
+        .or(implied)
+        .filter(|_| is_list && context.options.delimiter.is_none());
     let table = match &banner {
         Some(banner) => under_banner(&text, banner)?,
         None => recognise(&text, format, lone_header.as_ref(), context)?,
@@ -195,14 +201,17 @@ fn read_rows(
         }
         let record = splitter.take(&mut lines, length)?;
         let fields = &splitter.fields;
-        let fits = fields.len() >= least
-            && fields
-                .iter()
-                .skip(most)
-                .all(|field| field.trim().is_empty());
+        let fits = fields.len() == most
+            || fields.len() >= least
+                && fields
+                    .iter()
+                    .skip(most)
+                    .all(|field| field.trim().is_empty());
         if let Some(fault) = record.fault {
             output.reject(record.line, fault, record.raw)?;
-        } else if fields.iter().all(str::is_empty) || !fits && record.raw.trim_ascii().is_empty() {
+        } else if fields.spans.iter().all(Range::is_empty)
+            || !fits && record.raw.trim_ascii().is_empty()
+        {
             continue;
         } else if header == Some(record.raw) {
             watch.repeated_header(record.line, output);
@@ -262,7 +271,11 @@ impl Watch {
                 ));
             }
         } else if !self.saw_padding
-            && let Some(name) = layout.padded_name(fields)
+            && memchr::memchr(b' ', record.raw).is_some()
+            && let Some(name) = layout
+                .names(fields)
+                .into_iter()
+                .find(|name| name.trim_matches(' ') != *name)
         {
             self.saw_padding = true;
             let name = shown(name);

@@ -10,6 +10,9 @@ use crate::fault::{at_line, invalid};
 use crate::text::Lines;
 
 const MOST_ROWS: usize = 4000;
+/// Of a longer row only the starts of its fields are kept, since each delimiter has its own copy.
+const LONGEST_ROW: usize = 256 << 10;
+const KEPT_OF_FIELD: usize = 100;
 
 pub(crate) struct Row {
     pub line: u64,
@@ -52,12 +55,15 @@ impl Sample {
         let mut rows = Vec::new();
         while let Some(length) = lines.measure()?.filter(|_| rows.len() < MOST_ROWS) {
             let record = splitter.take(&mut lines, length)?;
-            let fields = record
-                .fault
-                .map_or_else(|| splitter.fields.to_vec(), |_| Vec::new());
+            let is_long = record.raw.len() > LONGEST_ROW;
+            let kept = if is_long { KEPT_OF_FIELD } else { usize::MAX };
+            let fields = splitter.fields.iter().filter(|_| record.fault.is_none());
+            let fields = fields
+                .map(|field| field[..field.floor_char_boundary(kept)].to_owned())
+                .collect();
             let row = Row {
                 line: record.line,
-                raw: record.raw.to_vec(),
+                raw: record.raw[..record.raw.len().min(LONGEST_ROW)].to_vec(),
                 fields,
                 fault: record.fault,
             };
@@ -170,13 +176,14 @@ pub(crate) fn choose(
         (None, _) if element == Element::Node => None,
         (None, _) => blanks,
     };
+    let fault = samples.iter().find_map(|of| of.plain_rows().next()?.fault);
     let sample = samples.swap_remove(chosen.unwrap_or(0));
     let needed = if element == Element::Node { 1 } else { 2 };
     let first = sample.plain_rows().next();
     if let Some(row) = first.filter(|_| sample.plain_rows().all(|row| row.fields.len() < needed)) {
         let lone = "the row has one field, but an edge needs a source and a target; \
             if the fields are parted by an unusual character, name it with --delimiter";
-        return Err(at_line(row.line, row.fault.unwrap_or(lone)));
+        return Err(at_line(row.line, fault.unwrap_or(lone)));
     }
     Ok(sample)
 }

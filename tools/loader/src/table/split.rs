@@ -92,6 +92,15 @@ impl Splitter {
         spans.clear();
         text.push_str(str::from_utf8(line).map_err(|_| NOT_UTF8)?);
         let is_blanks = delimiter == BLANKS;
+        if !is_blanks && !trims && line.len() < MOST_COLUMNS {
+            let mut start = 0;
+            for end in memchr_iter(delimiter, line) {
+                spans.push(start..end);
+                start = end + 1;
+            }
+            spans.push(start..line.len());
+            return Ok(());
+        }
         let other = if is_blanks { b'\t' } else { delimiter };
         let mut start = 0;
         for field in line.split(|&byte| byte == delimiter || byte == other) {

@@ -15,6 +15,8 @@ fn usual_headers_work_in_any_case_and_order() {
         "Head,Tail,Relation\na,b,x\n",
         "source_node_id,edge type,Target ID\na,x,b\n",
         "s,p,o\na,x,b\n",
+        "type,To Airport,From Airport\nx,b,a\n",
+        "who,whom,type,weight\na,b,x,1\n",
         "type,end,start\nx,b,a\n",
         "source label target\na x b\n",
         "#source,label,target\na,x,b\n",
@@ -55,6 +57,15 @@ fn content_settles_files_without_a_known_header() {
         ("a\tx\tb\nb\ty\tc\n", "a>x>b b>y>c"),
         ("a b x\nb c y\n", "a>x>b b>y>c"),
         ("1,knows,2\n", "1>knows>2"),
+        ("a,x,b\nc,x,d\n", "a>x>b c>x>d"),
+        (
+            "<e:a>\t<e:p>\t<e:b>\n<e:b>\t<e:p>\t<e:c>\n",
+            "<e:a>><e:p>><e:b> <e:b>><e:p>><e:c>",
+        ),
+        (
+            "who,whom,start,end\na,b,1999,2001\nb,c,2002,2003\n",
+            "a>edge>b b>edge>c",
+        ),
         ("1,2,knows\n", "1>knows>2"),
         ("1 2 0.5\n2 3 1\n", "1>edge>2 2>edge>3"),
         ("1 2 1082040961\n", "1>edge>2"),
@@ -87,6 +98,7 @@ fn a_file_that_reads_two_ways_names_the_flag() {
     for (text, flag) in [
         ("1 2 3\n2 3 1\n", "--target 3"),
         ("a b c\n", "--label 2"),
+        ("a b # one\nb c # two\n", "--target 2"),
         ("a b c\nb c d\n", "--label 3"),
         ("ada age 36\nbo age 41\n", "--source 1"),
         ("source,target,from,to\na,b,c,d\n", "--source"),
@@ -107,6 +119,11 @@ fn flags_settle_it() {
     for (load, text, edges) in [
         (new().source("1").label("2").target("3"), "1 2 3\n", "1>2>3"),
         (new().source("1").target("2"), "1 2 3\n", "1>edge>2"),
+        (
+            new().format(cairn_loader::Format::Konect),
+            "1 2 3\n",
+            "1>edge>2",
+        ),
         (new().label("3"), "1 2 3\n", "1>3>2"),
         (new().target("3"), "1 2 3\n", "1>2>3"),
         (new().target("2"), "1 2 3\n", "1>edge>2"),

@@ -103,6 +103,10 @@ fn json_lines() {
     let good = "{\"from\":1,\"to\":2}\n";
     let late = loaded(good.repeat(2000) + r#"{"from":1,"to":2,"late":5}"#);
     assert_eq!(late.edge_columns[0].2[1999..], ["_", "5"]);
+    refused(
+        format!("{good}{{\"from\":1,\"to\":[2]}}"),
+        &["line 2", "`to`"],
+    );
     refused(format!("{good}{{\"from\":1"), &["line 2", "JSON"]);
     refused(format!("{good}{{\"from\":1}}"), &["line 2", "target"]);
     refused(

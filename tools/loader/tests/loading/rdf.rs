@@ -112,3 +112,17 @@ fn mistakes_name_their_line() {
     );
     refused("@prefix : <e:> .\n:a :p [ :q :b", &["line 2"]);
 }
+
+#[test]
+fn nesting_is_bounded_but_brackets_in_text_are_free() {
+    let deep = "([".repeat(6000);
+    refused(
+        format!("@prefix : <e:> .\n:a :p {}", "(".repeat(10_001)),
+        &["line 2", "10000"],
+    );
+    let text = format!(
+        "@prefix : <e:> . # {deep}\n:a :p '', '\\'{deep}', \"\"\"a\"\"{deep}\"\"\", <e:{}> .",
+        "(".repeat(10_001)
+    );
+    assert_eq!(loaded(text).edges.len(), 4);
+}

@@ -2,6 +2,8 @@
 //!
 //! Blank nodes of different files never share a name.
 
+mod nesting;
+
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::Path;
@@ -10,6 +12,7 @@ use cairn::{Element, Result};
 use oxrdf::{Quad, TermRef};
 use oxttl::{NQuadsParser, TriGParser, TurtleParseError, TurtleSyntaxError};
 
+use self::nesting::Shallow;
 use crate::Format;
 use crate::batch::Statement;
 use crate::fault::{at_line, invalid, printable, shown, unreadable};
@@ -130,15 +133,15 @@ impl Triples {
 
 /// The RDF format of which `sample` is the start, if any.
 pub(crate) fn dialect(sample: &str) -> Option<Format> {
-    fn tally<E>(quads: impl Iterator<Item = Result<Quad, E>>) -> (usize, usize) {
-        quads.fold((0, 0), |(good, bad), quad| match quad {
-            Ok(_) => (good + 1, bad),
-            Err(_) => (good, bad + 1),
-        })
-    }
-    let (lines, _) = tally(NQuadsParser::new().for_slice(sample));
+    let is_statement = |line: &&str| {
+        let quads: Result<Vec<_>, _> = NQuadsParser::new().for_slice(line).collect();
+        quads.is_ok_and(|quads| !quads.is_empty())
+    };
+    let lines = sample.split(['\n', '\r']).filter(is_statement).count();
     let turtle = TriGParser::new().with_base_iri("file:///").ok()?;
-    let (triples, mistakes) = tally(turtle.for_slice(sample));
+    let outcomes: Vec<bool> = turtle.for_slice(sample).map(|quad| quad.is_ok()).collect();
+    let triples = outcomes.iter().filter(|&&is_triple| is_triple).count();
+    let mistakes = outcomes.len() - triples;
     // The sample may end inside a statement, which accounts for one triple and one mistake.
     if triples > lines + mistakes {
         Some(Format::Turtle)
@@ -213,12 +216,16 @@ fn read_turtle(
         let wrong = |error| invalid(format!("the base {} is no IRI: {error}", shown(&base)));
         parser = parser.with_base_iri(&base).map_err(wrong)?;
     }
-    let mut parser = parser.for_reader(stream);
+    let mut text = Shallow::new(stream);
+    let mut parser = parser.for_reader(&mut text);
     for quad in &mut parser {
         match quad {
             Ok(quad) => triples.push(&quad, output)?,
             Err(TurtleParseError::Io(error)) if error.kind() == std::io::ErrorKind::OutOfMemory => {
-                return Err(invalid("a term is longer than the limit of 16 MiB"));
+                return Err(at_line(
+                    text.line,
+                    "a term that is still open here is longer than the limit of 16 MiB",
+                ));
             }
             Err(TurtleParseError::Io(error)) => return Err(unreadable(error)),
             // After a mistake nobody can tell where the next statement starts.
