@@ -96,14 +96,17 @@ pub(crate) fn of_text(sample: &[u8], named: Option<Format>) -> Result<Option<For
     let first = first.unwrap_or_default().to_lowercase();
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| first.starts_with(prefix));
     let after = |opening: char| first.strip_prefix(opening).map(str::trim_start);
-    let controls = text.bytes().filter(|byte| matches!(byte, 0..=8 | 14..=26));
+    let is_control = |byte: u8| matches!(byte, 0..=8 | 14..=26);
+    let controls = text.bytes().filter(|&byte| is_control(byte)).count();
     let refusal = if starts(&["<?xml", "<!doctype", "<html", "<rdf:rdf", "<graphml"]) {
         "XML or HTML, which cannot be loaded"
     } else if starts(&["version https://git-lfs"]) {
         "a Git LFS pointer, not the data; run `git lfs pull`"
     } else if first == "[" || after('[').is_some_and(|rest| rest.starts_with(['{', '[', '"'])) {
         "a JSON array; write one object on each line, as `jq -c '.[]'` does"
-    } else if controls.count() > 8 + sample.len() / 20 {
+    } else if controls > 8 + sample.len() / 20
+        && (first.bytes().any(is_control) || text.contains('\u{fffd}'))
+    {
         "binary data of an unknown format"
     } else if after('{').is_some_and(|rest| rest.is_empty() || rest.starts_with('"')) {
         return Ok(Some(Format::JsonLines));

@@ -169,7 +169,13 @@ fn describe(table: &Table) -> String {
     } else {
         " without a header"
     };
-    format + header
+    format
+        + header
+        + if table.dialect.trims {
+            ", spaces trimmed"
+        } else {
+            ""
+        }
 }
 
 fn read_rows(
@@ -180,6 +186,8 @@ fn read_rows(
     output: &mut Output,
 ) -> Result<()> {
     let mut splitter = Splitter::new(table.dialect);
+    // Under a header, the mark of a joined file comes with a repeat of that header.
+    splitter.keeps_marks = table.header.is_some();
     let header = table.header.as_ref().map(|header| &header.raw[..]);
     // Columns at the end that have no name come from trailing separators, which rows may lack.
     let unnamed = |row: &sample::Row| {
@@ -213,7 +221,7 @@ fn read_rows(
             || !fits && record.raw.trim_ascii().is_empty()
         {
             continue;
-        } else if header == Some(record.raw) {
+        } else if header == Some(strip_mark(record.raw)) {
             watch.repeated_header(record.line, output);
         } else if fits {
             watch.row(&record, fields, table, layout, output);
@@ -235,6 +243,7 @@ fn read_rows(
 struct Watch {
     saw_header: bool,
     saw_padding: bool,
+    saw_mark: bool,
     saw_long_quote: bool,
 }
 
@@ -255,6 +264,13 @@ impl Watch {
         output: &mut Output,
     ) {
         let line = record.line;
+        if strip_mark(record.raw).len() < record.raw.len()
+            && !std::mem::replace(&mut self.saw_mark, true)
+        {
+            output.warn(&format!(
+                "line {line}: a byte-order mark starts the row, and is kept"
+            ));
+        }
         if record.is_quoted {
             let holds_row = |field: &str| {
                 let delimiters = field

@@ -126,11 +126,8 @@ fn is_padded(sample: &Sample, header: Option<usize>) -> bool {
     let below = &sample.rows[header.map_or(0, |header| header + 1)..];
     let rows: Vec<&Row> = below.iter().filter(|row| !is_remark(&row.raw)).collect();
     let leads = |row: &Row| row.is_padded() && row.fields[1].starts_with(' ');
-    let enough = if sample.dialect.delimiter == b'\t' {
-        3
-    } else {
-        1
-    };
+    let needs_proof = header.is_some() || sample.dialect.delimiter == b'\t';
+    let enough = if needs_proof { 3 } else { 1 };
     header.is_some_and(|header| leads(&sample.rows[header]))
         || rows.len() >= enough && rows.iter().all(|row| row.is_padded())
 }
@@ -193,7 +190,7 @@ pub(super) fn table(
     let delimiter = sample.dialect.delimiter;
     Table {
         dialect: sample.dialect,
-        first_line: rows.first().map(|row| row.line).or(passed).unwrap_or(2),
+        first_line: passed.unwrap_or(sample.first_line),
         width: header
             .as_ref()
             .map_or(usual_width, |header| header.fields.len()),

@@ -44,6 +44,7 @@ impl Row {
 
 pub(crate) struct Sample {
     pub dialect: Dialect,
+    pub first_line: u64,
     /// No row is blank.
     pub rows: Vec<Row>,
 }
@@ -71,7 +72,11 @@ impl Sample {
                 rows.push(row);
             }
         }
-        Ok(Self { dialect, rows })
+        Ok(Self {
+            dialect,
+            first_line,
+            rows,
+        })
     }
 
     /// The rows that are not comments, or failing those, all that may not be.

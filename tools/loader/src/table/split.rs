@@ -41,6 +41,8 @@ pub(crate) struct Splitter {
     csv: csv_core::Reader,
     unquoted: Vec<u8>,
     pub fields: Fields,
+    /// Whether a byte-order mark at the start of a row is part of its first field.
+    pub keeps_marks: bool,
 }
 
 enum Stop {
@@ -59,6 +61,7 @@ impl Splitter {
             csv: builder.delimiter(dialect.delimiter).build(),
             unquoted: Vec::new(),
             fields: Fields::default(),
+            keeps_marks: false,
         }
     }
 
@@ -71,7 +74,7 @@ impl Splitter {
         let (raw, fault) = if is_quoted {
             self.take_quoted(lines, length)?
         } else {
-            let raw = strip_mark(lines.take(length, 0));
+            let raw = self.unmarked(lines.take(length, 0));
             (raw, self.split_plain(raw).err())
         };
         Ok(Record {
@@ -80,6 +83,15 @@ impl Splitter {
             fault,
             is_quoted,
         })
+    }
+
+    #[inline]
+    fn unmarked<'a>(&self, row: &'a [u8]) -> &'a [u8] {
+        if self.keeps_marks {
+            row
+        } else {
+            strip_mark(row)
+        }
     }
 
     #[inline]
@@ -131,7 +143,7 @@ impl Splitter {
             match outcome {
                 Ok(end) => {
                     let inner_ends = count_line_ends(&window[length..end]);
-                    return Ok((strip_mark(lines.take(end, inner_ends)), None));
+                    return Ok((self.unmarked(lines.take(end, inner_ends)), None));
                 }
                 Err(Stop::Fault(fault)) => break fault,
                 Err(Stop::NeedsMore) if lines.widen()? => {}
@@ -153,7 +165,7 @@ impl Splitter {
             byte == delimiter || matches!(byte, b'\n' | b'\r') || is_blanks && byte == b'\t'
         };
         self.fields.clear();
-        let mut start = text.len() - strip_mark(text).len();
+        let mut start = text.len() - self.unmarked(text).len();
         loop {
             start += text[start..]
                 .iter()

@@ -192,6 +192,9 @@ fn node_files_give_attributes_isolated_nodes_and_names() {
     assert_eq!(content.brief(), "SYD>edge>LIS LIS>edge>9");
     assert_warns(&summary, "1 node");
 
+    let blank = scratch.file("blank.tsv", "node\n\" \"\n1\n");
+    let (content, _) = scratch.load(Load::new().nodes(blank), &edges).unwrap();
+    assert_eq!(content.nodes, [" ", "1", "2", "9"]);
     let list = scratch.file("list.txt", "New York\n1\n");
     let (content, _) = scratch.load(Load::new().nodes(list), &edges).unwrap();
     assert_eq!(content.nodes, ["New York", "1", "2", "9"]);

@@ -177,4 +177,9 @@ fn foreign_files_are_refused_by_name() {
         &["binary"],
     );
     refused(" \n", &["empty"]);
+    let controls = "\x01".repeat(50);
+    assert_eq!(
+        loaded(format!("from,to\na,{controls}\n")).nodes[1],
+        controls
+    );
 }

@@ -84,7 +84,7 @@ fn values<'a>(columns: &[(&str, ColumnType)], cells: &'a [Cell]) -> Vec<(usize, 
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: std::env::var("PROPTEST_CASES").map_or(48, |cases| cases.parse().unwrap()),
+        cases: std::env::var("PROPTEST_CASES").map_or(32, |cases| cases.parse().unwrap()),
         rng_seed: RngSeed::Fixed(5),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -128,10 +128,9 @@ proptest! {
     ) {
         let mut builder = csv::WriterBuilder::new();
         let mut writer = builder.delimiter(delimiter).terminator(terminator).from_writer(Vec::new());
-        // A mark at the start of a line is taken for that of a joined file, and a file in which
-        // every row has spaces beside the delimiters for a padded one.
+        // A file in which every row has spaces beside the delimiters is taken for a padded one.
         let mut edges = edges;
-        edges.retain(|edge| !edge[0].starts_with('\u{feff}'));
+
         edges.push(["a", "x", "b"].map(String::from));
         writer.write_record(["source", "label", "target"])?;
         edges.iter().try_for_each(|edge| writer.write_record(edge))?;

@@ -2,7 +2,7 @@
 
 use cairn_loader::Load;
 
-use crate::support::{assert_warns, chain, loaded, loaded_with, refused};
+use crate::support::{assert_warns, chain, loaded, loaded_with, refused, refused_with};
 
 const CLEAN: &str = "source,label,target,km\nZürich,rail,Saint Gallen,1.5\n007,bus,Zürich,20\n";
 
@@ -69,6 +69,8 @@ fn quoted_fields_hold_anything_and_lines_are_still_counted() {
 fn doubtful_readings_are_pointed_out() {
     for (text, warning) in [
         ("source,target\na ,b\nb,a\n", "--trim"),
+        ("source,target\n\u{feff}a,b\n", "byte-order mark"),
+        ("source,target\na, b\n", "--trim"),
         ("Title\nsource,target\na,b\n", "`Title`"),
         ("source\ttarget\n\"a\tb\nc\"\td\n", "--no-quotes"),
     ] {
@@ -119,6 +121,11 @@ fn rows_may_straddle_the_blocks_in_which_a_file_is_read() {
     for shift in 0..row.len() {
         let long = "y".repeat((256 << 10) - 100 + shift);
         let text = format!("source,label,target\r\na,x,{long}\r\n{}end", row.repeat(10));
-        refused(&text, &["line 23:", "`end`"]);
+        refused_with(
+            Load::new().delimiter(','),
+            "input",
+            &text,
+            &["line 23:", "`end`"],
+        );
     }
 }
