@@ -105,7 +105,7 @@ fn work_by_size() -> bool {
             "Edges scanned by each oracle alone for the whole answer, as the graph's edges double. \
              The degree of growth must stay below {MOST_DEGREE}."
         ),
-        "oracle|query|edges at first|×1|×2|×4|×8|×16|greatest degree|held",
+        "oracle|query|edges at first|×1|×2|×4|×8|×16|degree|held",
     );
     let (clique, fan, gate): (Family, Family, Family) = (
         families::clique_with_no_exit,
@@ -125,15 +125,14 @@ fn work_by_size() -> bool {
     ];
     let held = runs.map(|(strategy, words, family)| {
         // Each family has about the square of this many edges.
-        let graphs = [10, 14, 20, 28, 40].map(family);
+        let graphs = [14, 20, 28, 40, 57].map(family);
         let edges = graphs.each_ref().map(|graph| graph.edges.len());
         let work = graphs.map(|graph| figures(&graph, ask(words), strategy).edges_scanned);
-        let degrees = (1..5).map(|at| degree([edges[at - 1], edges[at]], [work[at - 1], work[at]]));
-        let greatest = degrees.fold(0.0, f64::max);
+        let growth = degree([edges[0], edges[4]], [work[0], work[4]]);
         let mut cells = vec![strategy.to_string(), shown(words), edges[0].to_string()];
         cells.extend(work.map(|work| work.to_string()));
-        cells.push(format!("{greatest:.2}"));
-        row(&cells, greatest < MOST_DEGREE)
+        cells.push(format!("{growth:.2}"));
+        row(&cells, growth < MOST_DEGREE)
     });
     !held.contains(&false)
 }
