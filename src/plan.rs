@@ -16,8 +16,6 @@ pub(crate) const MAX_FPT_BORDER: u32 = 2;
 pub(crate) struct Plan {
     /// A shortest walk is always a valid completion.
     pub(crate) product: bool,
-    /// A shortest walk between two different nodes is a valid path, though not every completion is.
-    pub(crate) closed: bool,
     /// Conflict learning is to be run.
     pub(crate) learn: bool,
     pub(crate) guaranteed: Option<Box<dyn Oracle>>,
@@ -43,7 +41,6 @@ pub(crate) fn choose(
     .method(strategy)?;
     let name = method.name(strategy);
     let product = matches!(method, Method::Product);
-    let closed = product || matches!(method, Method::ProductPerFirstEdge);
     let outline = match method {
         Method::Product | Method::Conflict(_) => None,
         Method::ProductPerFirstEdge => Some(Outline::downward_closed(language.nfa.clone())),
@@ -63,7 +60,6 @@ pub(crate) fn choose(
     let guaranteed = outline.map(|outline| Box::new(Guided::new(outline)) as Box<dyn Oracle>);
     Ok(Plan {
         product,
-        closed,
         learn,
         guaranteed,
         name,
@@ -146,8 +142,7 @@ impl Planner<'_> {
 
     /// The method with the strongest guarantee.
     fn best(&self) -> Method {
-        let closed = self.product();
-        if let Ok(method) = closed {
+        if let Ok(method) = self.product() {
             return method;
         }
         if self.weighted {
@@ -173,7 +168,7 @@ impl Planner<'_> {
             return Ok(Method::Product);
         }
         let words = Words::new(self.written(), self.min_length, self.max_length);
-        match words.is_downward_closed() {
+        match words.is_downward_closed(self.language.is_plainly_downward_closed) {
             Ok(true) if self.mode != Mode::Trail || !words.is_two_way() => Ok(Method::Product),
             Ok(true) if !self.weighted => Ok(Method::ProductPerFirstEdge),
             Ok(true) => {

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::{Nfa, StateId};
 
 /// How many moves may be read for each state allowed, beyond a few passes over the automaton.
-const WORK_PER_STATE: usize = 256;
+pub(crate) const WORK_PER_STATE: usize = 256;
 
 /// A DFA for the language of `nfa`, if one is found within `max_states`.
 pub(super) fn determinise(nfa: &Nfa, max_states: usize) -> Option<Nfa> {

@@ -15,6 +15,7 @@ use crate::{Graph, Result};
 
 pub(crate) use crate::expression::expand_name;
 pub(crate) use alphabet::Alphabet;
+pub(crate) use determinise::WORK_PER_STATE;
 pub(crate) use nfa::{Move, Nfa};
 
 /// A class of labels times two, plus one if the edge is walked backwards.
@@ -28,6 +29,8 @@ pub(crate) struct Language {
     pub(crate) nfa: Nfa,
     /// The automaton of the expression as written, if `nfa` reads its paths from end to start.
     pub(crate) unreversed: Option<Nfa>,
+    /// The spelling shows it, so no DFA is needed to tell.
+    pub(crate) is_plainly_downward_closed: bool,
 }
 
 impl Language {
@@ -47,6 +50,7 @@ impl Language {
                 alphabet,
                 nfa,
                 unreversed: None,
+                is_plainly_downward_closed: pattern.is_plainly_downward_closed(),
             },
             resolver.warnings,
         ))
@@ -58,6 +62,7 @@ impl Language {
             alphabet: self.alphabet.clone(),
             nfa: self.nfa.reversed().reduced(),
             unreversed: self.unreversed.is_none().then(|| self.nfa.clone()),
+            is_plainly_downward_closed: self.is_plainly_downward_closed,
         }
     }
 }

@@ -13,6 +13,31 @@ pub(super) enum Pattern {
     Repeat(Box<Pattern>, u32, Option<u32>),
 }
 
+impl Pattern {
+    /// Whether the spelling alone shows that a match with any edges left out still matches.
+    pub(super) fn is_plainly_downward_closed(&self) -> bool {
+        self.shrinking() == Some(true)
+    }
+
+    /// `Some` if that is plain for all but leaving out every edge, with whether that matches too.
+    fn shrinking(&self) -> Option<bool> {
+        match self {
+            Self::Edge(_) => Some(false),
+            Self::Sequence(parts) => parts
+                .iter()
+                .all(Self::is_plainly_downward_closed)
+                .then_some(true),
+            Self::Choice(options) => options
+                .iter()
+                .try_fold(false, |empty, option| Some(empty | option.shrinking()?)),
+            &Self::Repeat(ref body, min, _) => {
+                let empty = body.shrinking()? || min == 0;
+                (empty || min == 1).then_some(empty)
+            }
+        }
+    }
+}
+
 /// The ascending `labels`, or all but them.
 #[derive(Clone, Default)]
 pub(super) struct LabelSet {

@@ -7,7 +7,7 @@
 use foldhash::HashMap;
 
 use super::{Components, TooLarge};
-use crate::automaton::{Letter, Nfa, StateId};
+use crate::automaton::{Nfa, StateId};
 
 /// How many moves of pairs of states one test may look at.
 pub(crate) const MAX_PAIR_MOVES: usize = 500_000;
@@ -71,21 +71,6 @@ pub(super) fn is_downward_closed(dfa: &Nfa) -> Result<bool, TooLarge> {
         }
     }
     Ok(true)
-}
-
-/// A sufficient test that needs no DFA: each state can do all that its successors can. An
-/// expression in which every label is optional or starred passes it.
-pub(super) fn is_plainly_downward_closed(nfa: &Nfa) -> bool {
-    let mut work = 0;
-    nfa.all_moves().all(|(source, _, target)| {
-        let is_shared = |m: &(Letter, StateId)| nfa.moves(source).binary_search(m).is_ok();
-        source == target || {
-            work += nfa.moves(target).len();
-            work <= MAX_PAIR_MOVES
-                && nfa.is_accepting(source) >= nfa.is_accepting(target)
-                && nfa.moves(target).iter().all(is_shared)
-        }
-    })
 }
 
 /// The pairs met so far, which always include all that they lead to.

@@ -8,7 +8,7 @@ mod shape;
 
 use std::cell::OnceCell;
 
-use crate::automaton::Nfa;
+use crate::automaton::{Nfa, WORK_PER_STATE};
 
 pub(crate) use components::Components;
 pub(crate) use inclusion::Splice;
@@ -60,24 +60,26 @@ impl<'a> Words<'a> {
         letters.windows(2).any(|pair| pair[0] ^ pair[1] == 1)
     }
 
-    pub(crate) fn is_downward_closed(&self) -> Result<bool, TooLarge> {
+    /// `is_plain` says that the language without the bounds is known to be.
+    pub(crate) fn is_downward_closed(&self, is_plain: bool) -> Result<bool, TooLarge> {
         if self.min_length > 0 || self.nfa.shortest_word() != Some(0) {
             return Ok(self.nfa.start().is_empty());
         }
-        if inclusion::is_plainly_downward_closed(self.nfa) {
-            return Ok(true);
-        }
         // The bound can only help, and counting up to a large one would be past the limit.
-        if self.max_length.is_some()
-            && Self::new(self.nfa, 0, None).is_downward_closed() == Ok(true)
-        {
+        let unbounded = || Self::new(self.nfa, 0, None).is_downward_closed(false);
+        if is_plain || (self.max_length.is_some() && unbounded() == Ok(true)) {
             return Ok(true);
         }
         inclusion::is_downward_closed(self.dfa()?)
     }
 
     pub(crate) fn shape(&self) -> Result<Option<Shape>, TooLarge> {
-        Ok(Shape::of(self.dfa()?))
+        let dfa = self.dfa()?;
+        match Shape::of(dfa) {
+            // Checking a guess takes a subset construction, which may have run out of work.
+            None if dfa.move_count() > WORK_PER_STATE => Err(TooLarge),
+            shape => Ok(shape),
+        }
     }
 
     /// `None` outside C_tract, for splices at nodes, or outside T_tract, for those at edges.

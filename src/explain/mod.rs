@@ -120,7 +120,10 @@ impl Query {
         let method = weakest_method(planner, strategy)?;
 
         let words = Words::new(&language.nfa, min_length, max_length);
-        let (finite, downward_closed) = (words.is_finite(), words.is_downward_closed().ok());
+        let finite = words.is_finite();
+        let downward_closed = words
+            .is_downward_closed(language.is_plainly_downward_closed)
+            .ok();
         let shape = words.shape();
         let (is_ste_known, shape) = (shape.is_ok(), shape.ok().flatten());
         let is_plainly_tractable = finite || downward_closed == Some(true) || shape.is_some();

@@ -174,6 +174,7 @@ fn spellings_of_one_language_get_one_explanation() {
 
 #[test]
 fn a_downward_closed_expression_needs_no_dfa() {
+    assert_eq!(explain("(a*/b*){500}").guarantee, Guarantee::Polynomial);
     let options: Vec<String> = (0..30).map(|label| format!("(!l{label})*")).collect();
     assert_eq!(explain(&options.join("|")).guarantee, Guarantee::Polynomial);
 }
