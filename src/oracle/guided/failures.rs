@@ -28,13 +28,15 @@ fn memory_of(set: &[Resource]) -> usize {
     SET_OVERHEAD + size_of_val(set)
 }
 
+/// Culprits, and the least number of further steps without them.
+type DeadEnd = (Vec<Resource>, u32);
+
 /// The latest exact failures at each place. They hold for any prefix and bound, so they are kept
 /// from one question to the next.
 #[derive(Default)]
 pub(super) struct DeadEnds {
-    /// By node, stage and the steps still owed to the minimum length: culprits, and the least
-    /// number of further steps without them.
-    latest: HashMap<(NodeId, Stage, u32), Vec<(Vec<Resource>, u32)>>,
+    /// By node, stage and the steps still owed to the minimum length.
+    latest: HashMap<(NodeId, Stage, u32), Vec<DeadEnd>>,
     pub(super) bytes: usize,
 }
 

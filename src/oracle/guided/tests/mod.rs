@@ -1,162 +1,19 @@
 //! Single questions, with prefixes and forbidden edges, against a search of every completion.
 
-use std::borrow::Cow;
+mod cases;
+
 use std::sync::Arc;
 
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::automaton::{Language, StateId};
 use crate::exclusion::Exclusion;
 use crate::expression::Expression;
 use crate::meter::{Halt, Meter, Stops};
-use crate::oracle::{Goals, Oracle, Question};
+use crate::oracle::{Oracle, Question};
 use crate::view::{Restrictions, Scan, View};
-use crate::{Direction, Edge, EdgeId, Graph, LabelId, Mode, NodeId, Result, Step, plan};
-
-const LABELS: [&str; 3] = ["a", "b", "c"];
-
-#[derive(Clone, Debug)]
-struct EdgeList(NodeId, Vec<(NodeId, LabelId, NodeId)>);
-
-impl Graph for EdgeList {
-    fn node_count(&self) -> NodeId {
-        self.0
-    }
-
-    fn edge_id_bound(&self) -> EdgeId {
-        self.1.len() as EdgeId
-    }
-
-    fn label_count(&self) -> LabelId {
-        LABELS.len() as LabelId
-    }
-
-    fn edges(
-        &self,
-        node: NodeId,
-        way: Direction,
-        only: Option<&[LabelId]>,
-        out: &mut Vec<Edge>,
-    ) -> Result<()> {
-        for (id, &(source, label, target)) in (0..).zip(&self.1) {
-            let (near, neighbour) = if way == Direction::Outgoing {
-                (source, target)
-            } else {
-                (target, source)
-            };
-            if near == node && only.is_none_or(|labels| labels.contains(&label)) {
-                out.push(Edge {
-                    id,
-                    neighbour,
-                    label,
-                });
-            }
-        }
-        Ok(())
-    }
-
-    fn node_name(&self, node: NodeId) -> Result<Cow<'_, str>> {
-        Ok(node.to_string().into())
-    }
-
-    fn node_id(&self, name: &str) -> Result<Option<NodeId>> {
-        Ok(name.parse().ok())
-    }
-
-    fn label_name(&self, label: LabelId) -> Result<Cow<'_, str>> {
-        Ok(LABELS[label as usize].into())
-    }
-
-    fn label_id(&self, name: &str) -> Result<Option<LabelId>> {
-        Ok(LABELS
-            .iter()
-            .position(|&label| label == name)
-            .map(|id| id as LabelId))
-    }
-}
-
-#[derive(Clone, Debug)]
-struct Case {
-    graph: EdgeList,
-    expression: &'static str,
-    mode: Mode,
-    undirected: bool,
-    reversed: bool,
-    /// Which step to take at each node of the prefix.
-    turns: Vec<usize>,
-    forbidden: Vec<EdgeId>,
-    goals: Goals,
-    min_length: u32,
-    max_length: Option<u32>,
-}
-
-/// A line whose labels come in runs, with edges between any of its nodes that offer short cuts
-/// and lead back into it.
-fn cases(expressions: &'static str) -> impl Strategy<Value = Case> {
-    let runs = vec((select(vec![0, 0, 0, 1, 1, 2]), 1..5_usize), 1..6);
-    let chords = vec(
-        (0..99_u32, select(vec![0, 0, 0, 1, 1, 2]), 0..99_u32),
-        0..14,
-    );
-    let graph = (runs, chords).prop_map(|(runs, chords)| {
-        let word = runs
-            .into_iter()
-            .flat_map(|(label, count)| vec![label; count]);
-        let mut edges: Vec<_> = (0..)
-            .zip(word)
-            .map(|(node, label)| (node, label, node + 1))
-            .collect();
-        let size = edges.len() as NodeId + 1;
-        edges.extend(
-            chords
-                .into_iter()
-                .map(|(from, label, to)| (from % size, label, to % size)),
-        );
-        EdgeList(size, edges)
-    });
-    let options = (
-        select(expressions.split_whitespace().collect::<Vec<_>>()),
-        select(vec![Mode::Acyclic, Mode::Simple, Mode::Trail, Mode::Trail]),
-        (proptest::bool::weighted(0.15), any::<bool>()),
-        (
-            select(vec![0, 0, 0, 0, 3, 6]),
-            proptest::option::weighted(0.2, 0..7_u32),
-        ),
-    );
-    let question = (
-        vec(0..9_usize, 0..5),
-        vec(0..20_u64, 0..3),
-        0..8_u32,
-        0..99_u32,
-    );
-    (graph, options, question).prop_map(|(graph, options, (turns, mut forbidden, kind, goal))| {
-        let (expression, mode, (undirected, reversed), (min_length, more)) = options;
-        let (last, other) = (if reversed { 0 } else { graph.0 - 1 }, goal % graph.0);
-        let goals = match kind {
-            0 => Goals::Any,
-            1 => Goals::Several([last, other].into()),
-            2 | 3 => Goals::One(other),
-            _ => Goals::One(last),
-        };
-        forbidden.sort_unstable();
-        let max_length = more.map(|more| min_length + more);
-        Case {
-            graph,
-            expression,
-            mode,
-            undirected,
-            reversed,
-            turns,
-            forbidden,
-            goals,
-            min_length,
-            max_length,
-        }
-    })
-}
+use crate::{Mode, NodeId, Step, Strategy, plan};
+use cases::{Case, cases};
 
 /// Follows the definition of a valid path, step by step.
 struct Walker<'a> {
@@ -237,7 +94,7 @@ impl Walker<'_> {
 }
 
 /// Whether the case has a completion, or `None` if it cannot be judged.
-fn check(case: &Case, strategy: crate::Strategy) -> Option<bool> {
+fn check(case: &Case, strategy: Strategy) -> Option<bool> {
     let Case {
         mode,
         min_length,
@@ -334,7 +191,7 @@ fn ask(
 }
 
 /// `CAIRN_CASES=N` multiplies the number of cases by N.
-fn check_all(strategy: crate::Strategy, expressions: &'static str) {
+fn check_all(strategy: Strategy, expressions: &'static str) {
     let count = 1000 * std::env::var("CAIRN_CASES").map_or(1, |factor| factor.parse().unwrap());
     let config = Config {
         cases: count,
@@ -358,7 +215,7 @@ fn check_all(strategy: crate::Strategy, expressions: &'static str) {
 #[test]
 fn representative_sets_are_exact_for_finite_languages() {
     check_all(
-        crate::Strategy::Representative,
+        Strategy::Representative,
         "a{4} .{5} .{7} .{4,6}/b (a|b){3}/.{3} (a/b|.){4} (a|^a|b){6} ./^./.{3}",
     );
 }
@@ -366,7 +223,7 @@ fn representative_sets_are_exact_for_finite_languages() {
 #[test]
 fn representative_sets_are_exact_round_a_gap() {
     check_all(
-        crate::Strategy::Representative,
+        Strategy::Representative,
         "a+ a{3,} .{4,} .{6,} (a|b){3}/a* a{2}/(a|b)* a{2}/b/a* (a|b)*/a/b .*/a/./. ./b/.*/a/b a*/.{3} \
          .{2}/a*/.{2} .{2}/(a|b)*/c?/a? b?/c?/a*/./. a{2}/b?/a* a{3}/(b/a)?/a* (a|b){2}/(c/.)?/(a|b)* \
          (a|^a){3,} ./^a/(a|b)* (.|^.)*/a/^a (a|^a){2}/b?/(a|^a)*",
@@ -376,7 +233,7 @@ fn representative_sets_are_exact_round_a_gap() {
 #[test]
 fn summaries_are_exact() {
     check_all(
-        crate::Strategy::Summary,
+        Strategy::Summary,
         "a+ .{4,} a*/b* a*/(b/b+)?/c* (a|b)*/a/b/b (a/b*)|c a*/b/c* (a/b)* (a/b)*/a* a+/b+/c+ a{3}/b?/a* \
          a{2}/a*/b*/c* .*/a/./. (a|b)*/(c/c+)?/a* a*/(b/b/b+)?/a* (a/b/c)*/.? ./(a|c)*/b*/a*/. \
          (a|^a)*/(b/b+)?/c* (a|b)*/(a/b)?/c*/. (a/(b|c))+ a*/^b+ (a|b)*/a/b/(a|b)*|.*/c",
@@ -386,7 +243,7 @@ fn summaries_are_exact() {
 #[test]
 fn downward_closed_trails_never_turn_back_over_their_first_edge() {
     check_all(
-        crate::Strategy::Product,
+        Strategy::Product,
         "(a|^a)* (.|^.)* a*/^a* (a|^b)*/b?/^a* .?/^.?/.?",
     );
 }
