@@ -4,14 +4,14 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{self, Path, PathBuf};
 use std::time::Instant;
 
-use cairn::{Answer, Cursor, Query};
+use cairn::{Answer, Canceller, Cursor, Query};
 
 use super::hint;
 use super::question::Question;
 use crate::failure::{Failure, Outcome};
 use crate::format::{Format, Layout};
 use crate::run::{Controls, Note, Run, Search};
-use crate::{source, terminal};
+use crate::{interrupt, source, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -97,8 +97,11 @@ pub fn run(arguments: Arguments) -> Outcome {
     let mut search = match &arguments.cursor {
         None => Search::Once(database.operator(&query)?.into()),
         Some(name) => {
+            // A signal must not come between the user and a cursor that is nearly made.
+            let query = query.canceller(Canceller::from(interrupt::defer()));
             let cursor =
                 Cursor::create_with_note(&database, name, &query, directory, note.encode()?)?;
+            interrupt::exit_at_once();
             if !cursor.is_pinned() {
                 terminal::warning(
                     "the cursor cannot link to the store's files from where it is kept, \
