@@ -4,7 +4,7 @@ use std::ffi::CString;
 use std::mem::MaybeUninit;
 
 use cairn::{Result, Step};
-use cairn_host::{Column, Names, Rows, ShortName};
+use cairn_host::{Column, Name, Names, Rows, ShortName};
 use libduckdb_sys as ffi;
 
 use crate::host::{Type, c_string, check};
@@ -57,10 +57,9 @@ impl Output {
                 Column::Start => self.names(nodes, rows.starts.iter().copied())?,
                 Column::End => self.names(nodes, rows.ends.iter().copied())?,
                 Column::Length => self.values(rows.spans.iter().map(|span| span.len() as i64)),
-                Column::Nodes => {
-                    let ids = (0..rows.len()).flat_map(|row| rows.nodes_of(row));
-                    self.lists(rows, 1)?.names(nodes, ids)?;
-                }
+                Column::Nodes => self
+                    .lists(rows, 1)?
+                    .names(nodes, rows.nodes.iter().copied())?,
                 Column::Edges => self.lists(rows, 0)?.values(steps.map(Step::edge)),
                 Column::Labels => self.lists(rows, 0)?.names(labels, steps.map(Step::label))?,
                 Column::Forward => self.lists(rows, 0)?.values(steps.map(Step::is_forward)),
@@ -126,29 +125,27 @@ impl Output {
     unsafe fn names(
         &mut self,
         names: &mut Names,
-        mut ids: impl Iterator<Item = u32>,
+        ids: impl ExactSizeIterator<Item = u32>,
     ) -> Result<()> {
+        assert_eq!(ids.len(), self.count, "one name for each cell");
+        let (vector, first) = (self.vector, self.first);
         // SAFETY: a short name is an inlined string. DuckDB copies a long one, which is UTF-8,
         // into the cell itself, so the cells are reached through a pointer and not a slice.
         unsafe {
             let cells = self.cells::<ShortName>().as_mut_ptr().cast::<ShortName>();
-            let mut index = 0;
-            ids.try_for_each(|id| {
-                assert!(index < self.count, "more names than cells");
-                if let Some(short) = names.short(id)? {
-                    cells.add(index).write(*short);
-                } else {
-                    let name = names.full(id)?;
-                    ffi::duckdb_unsafe_vector_assign_string_element_len(
-                        self.vector,
-                        (self.first + index) as u64,
-                        name.as_ptr().cast(),
-                        name.len() as u64,
-                    );
-                }
-                index += 1;
-                Ok(())
-            })
+            names.each(
+                ids,
+                #[inline(always)]
+                move |index, name| match name {
+                    Name::Short(short) => cells.add(index).write(*short),
+                    Name::Long(long) => ffi::duckdb_unsafe_vector_assign_string_element_len(
+                        vector,
+                        (first + index) as u64,
+                        long.as_ptr().cast(),
+                        long.len() as u64,
+                    ),
+                },
+            )
         }
     }
 

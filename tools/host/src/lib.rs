@@ -10,7 +10,7 @@ mod scan;
 
 pub use boundary::{guard, interruptible, watching};
 pub use load::{LOAD_OPTIONS, LoadOptions, Table, TableLoad};
-pub use names::{Names, ShortName};
+pub use names::{Name, Names, ShortName};
 pub use options::{Call, QUERY_OPTIONS, Stores, is_repeatable, text_of};
 pub use scan::{Column, Rows, Scan};
 

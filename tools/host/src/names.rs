@@ -6,7 +6,7 @@ use std::sync::Arc;
 use cairn::{Graph, Result};
 
 /// Paths share most of their nodes with their neighbours in the output, so few slots suffice.
-const MOST_SLOTS: usize = 4096;
+const SLOTS: usize = 4096;
 const VACANT: u32 = u32::MAX;
 
 /// A name of at most 12 bytes, padded with zeros. This is also DuckDB's inlined string.
@@ -19,40 +19,66 @@ pub struct ShortName {
     pub bytes: [u8; 12],
 }
 
+/// A name as [`Names`] gives it.
+pub enum Name<'a> {
+    /// One that fits in a [`ShortName`].
+    Short(&'a ShortName),
+    /// Any other.
+    Long(&'a str),
+}
+
 /// The names of a graph's nodes, or of its labels.
 pub struct Names {
-    graph: Arc<dyn Graph>,
-    of_labels: bool,
+    source: Source,
     /// Direct-mapped by id. A longer name is marked by its length alone.
-    slots: Vec<(u32, ShortName)>,
+    slots: Box<[(u32, ShortName); SLOTS]>,
 }
 
 impl Names {
     /// The names of the nodes, and those of the labels.
     pub fn of(graph: &Arc<dyn Graph>) -> [Self; 2] {
-        [(false, graph.node_count()), (true, graph.label_count())].map(|(of_labels, count)| {
-            let slots = (count as usize).clamp(1, MOST_SLOTS).next_power_of_two();
+        [false, true].map(|of_labels| {
+            let vacant = vec![(VACANT, ShortName::default()); SLOTS];
             Self {
-                graph: Arc::clone(graph),
-                of_labels,
-                slots: vec![(VACANT, ShortName::default()); slots],
+                source: Source {
+                    graph: Arc::clone(graph),
+                    of_labels,
+                },
+                slots: vacant.try_into().ok().expect("the length is SLOTS"),
             }
         })
     }
 
-    /// The name, if it is short.
+    /// Gives `put` the name of each id, with its position. This is the hosts' inner loop.
     #[inline(always)]
-    pub fn short(&mut self, id: u32) -> Result<Option<&ShortName>> {
-        let slot = id as usize & (self.slots.len() - 1);
-        if self.slots[slot].0 != id {
-            self.fetch(slot, id)?;
+    pub fn each(
+        &mut self,
+        ids: impl Iterator<Item = u32>,
+        mut put: impl FnMut(usize, Name<'_>),
+    ) -> Result<()> {
+        let (source, slots) = (&self.source, &mut *self.slots);
+        for (position, id) in ids.enumerate() {
+            let slot = &mut slots[id as usize % SLOTS];
+            if slot.0 != id {
+                *slot = (id, source.short(id)?);
+            }
+            if slot.1.length as usize <= slot.1.bytes.len() {
+                put(position, Name::Short(&slot.1));
+            } else {
+                put(position, Name::Long(&source.full(id)?));
+            }
         }
-        let name = &self.slots[slot].1;
-        Ok((name.length as usize <= name.bytes.len()).then_some(name))
+        Ok(())
     }
+}
 
-    /// The name, however long.
-    pub fn full(&self, id: u32) -> Result<Cow<'_, str>> {
+struct Source {
+    graph: Arc<dyn Graph>,
+    of_labels: bool,
+}
+
+impl Source {
+    fn full(&self, id: u32) -> Result<Cow<'_, str>> {
         if self.of_labels {
             self.graph.label_name(id)
         } else {
@@ -61,7 +87,7 @@ impl Names {
     }
 
     #[cold]
-    fn fetch(&mut self, slot: usize, id: u32) -> Result<()> {
+    fn short(&self, id: u32) -> Result<ShortName> {
         let name = self.full(id)?;
         let mut short = ShortName {
             length: u32::try_from(name.len()).unwrap_or(u32::MAX),
@@ -70,7 +96,6 @@ impl Names {
         if let Some(bytes) = short.bytes.get_mut(..name.len()) {
             bytes.copy_from_slice(name.as_bytes());
         }
-        self.slots[slot] = (id, short);
-        Ok(())
+        Ok(short)
     }
 }

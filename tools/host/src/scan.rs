@@ -55,6 +55,8 @@ pub struct Rows {
     pub spans: Vec<Range<usize>>,
     /// The steps of all rows.
     pub steps: Vec<Step>,
+    /// The nodes of all rows: for each, one more than its steps.
+    pub nodes: Vec<NodeId>,
     /// Each row's cost, or nothing for a query without weights.
     pub costs: Vec<Cost>,
     /// Whether the rows are pairs of ends, without paths.
@@ -88,9 +90,9 @@ impl Rows {
     }
 
     /// The nodes of one row.
-    #[inline]
-    pub fn nodes_of(&self, row: usize) -> impl Iterator<Item = NodeId> {
-        std::iter::once(self.starts[row]).chain(self.steps_of(row).iter().map(Step::node))
+    pub fn nodes_of(&self, row: usize) -> &[NodeId] {
+        let span = &self.spans[row];
+        &self.nodes[span.start + row..=span.end + row]
     }
 
     fn clear(&mut self) {
@@ -98,6 +100,7 @@ impl Rows {
         self.ends.clear();
         self.spans.clear();
         self.steps.clear();
+        self.nodes.clear();
         self.costs.clear();
     }
 
@@ -106,9 +109,13 @@ impl Rows {
             let first = self.steps.len();
             self.steps.extend_from_slice(row.steps());
             self.spans.push(first..self.steps.len());
+            self.nodes.push(row.start());
+            self.nodes.extend(row.steps().iter().map(Step::node));
             self.starts.push(row.start());
             self.ends.push(row.end());
-            self.costs.extend(row.cost());
+            if let Some(cost) = row.cost() {
+                self.costs.push(cost);
+            }
             Ok::<(), Error>(())
         })
     }

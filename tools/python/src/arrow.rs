@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use cairn::{Result, Step};
-use cairn_host::{Names, Rows, invalid};
+use cairn_host::{Name, Names, Rows, invalid};
 use pyo3::prelude::*;
 
 /// A batch ends once it has this many steps or bytes of names, far below Arrow's 32-bit offsets.
@@ -42,21 +42,39 @@ impl Strings {
         }
     }
 
-    fn extend(&mut self, names: &mut Names, mut ids: impl Iterator<Item = u32>) -> Result<()> {
-        ids.try_for_each(|id| {
-            let start = self.bytes.len();
-            if let Some(short) = names.short(id)? {
-                // A copy of fixed size is a move or two, where one of the name's size is a call.
-                self.bytes.extend_from_slice(&short.bytes);
-                self.bytes.truncate(start + short.length as usize);
-            } else {
-                self.bytes.extend_from_slice(names.full(id)?.as_bytes());
-            }
-            let too_large = |_| invalid("a batch has over 2 GiB of names; ask for smaller batches");
-            self.offsets
-                .push(self.bytes.len().try_into().map_err(too_large)?);
-            Ok(())
-        })
+    fn extend(&mut self, names: &mut Names, ids: impl ExactSizeIterator<Item = u32>) -> Result<()> {
+        // Every name gets room for a whole short one, because a copy of fixed size is a move or
+        // two, where one of the name's own size is a call.
+        const ROOM: usize = 12;
+        let (first, count, mut end) = (self.offsets.len(), ids.len(), self.bytes.len());
+        self.offsets.resize(first + count, 0);
+        self.bytes.resize(end + count * ROOM, 0);
+        let (offsets, bytes) = (&mut self.offsets[first..], &mut self.bytes);
+        names.each(
+            ids,
+            #[inline(always)]
+            |index, name| {
+                match name {
+                    Name::Short(short) => {
+                        bytes[end..end + ROOM].copy_from_slice(&short.bytes);
+                        end += short.length as usize;
+                    }
+                    Name::Long(long) => {
+                        bytes.resize(bytes.len() + long.len() - ROOM, 0);
+                        bytes[end..end + long.len()].copy_from_slice(long.as_bytes());
+                        end += long.len();
+                    }
+                }
+                offsets[index] = end as i32;
+            },
+        )?;
+        self.bytes.truncate(end);
+        match i32::try_from(end) {
+            Ok(_) => Ok(()),
+            Err(_) => Err(invalid(
+                "a batch has over 2 GiB of names; ask for smaller batches",
+            )),
+        }
     }
 }
 
@@ -108,8 +126,7 @@ impl Columns {
         if rows.only_ends {
             return Ok(());
         }
-        self.nodes
-            .extend(nodes, (0..rows.len()).flat_map(|row| rows.nodes_of(row)))?;
+        self.nodes.extend(nodes, rows.nodes.iter().copied())?;
         self.labels
             .extend(labels, rows.steps.iter().map(Step::label))?;
         self.edges.extend(rows.steps.iter().map(Step::edge));
