@@ -17,7 +17,12 @@ const DEFAULT_MEMORY: u64 = 1 << 30;
 /// A regular path query and its options.
 ///
 /// Names are looked up, and options checked against each other, when it is run on a graph.
+///
+/// It can be kept or sent in a serde format that names its fields, such as JSON. An option that is
+/// left out gets its default, so later releases read it. One that is unknown is refused.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default = "Query::blank", deny_unknown_fields)]
+#[must_use]
 pub struct Query {
     pub(crate) expression: String,
     pub(crate) sources: Vec<String>,
@@ -59,6 +64,14 @@ impl Query {
         Expression::parse(&expression)?;
         Ok(Self {
             expression,
+            ..Self::blank()
+        })
+    }
+
+    /// Every option's default. A new option's must be what queries did before it existed.
+    fn blank() -> Self {
+        Self {
+            expression: String::new(),
             sources: Vec::new(),
             targets: Vec::new(),
             avoided: Vec::new(),
@@ -83,7 +96,7 @@ impl Query {
             canceller: None,
             threads: 1,
             spill_directory: None,
-        })
+        }
     }
 
     /// The expression, as it was given.
@@ -255,6 +268,8 @@ impl Query {
     }
 
     /// Lets a long query use this many threads. With the default, 1, none is started.
+    ///
+    /// At most 256 are used, and no more than leave each 64 MiB of the memory bound.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -268,7 +283,8 @@ impl Query {
     }
 
     /// Sets an option from text, by the name and in the form that the `cairn` command takes:
-    /// `option("max-length", "6")`. An underscore may stand for a hyphen.
+    /// `option("max-length", "6")`. An underscore may stand for a hyphen. A flag such as
+    /// `undirected` takes `true` or `false`.
     pub fn option(self, name: &str, value: &str) -> Result<Self> {
         let wrong = |wanted: &str| {
             Error::invalid(format!(
@@ -334,3 +350,20 @@ impl Query {
 
 const OPTIONS: &str = "from to avoid mode select min-length max-length where-edge where-node weight \
     undirected endpoints limit strategy memory timeout threads spill-directory prefix shard";
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{from_value, json, to_value};
+
+    use super::Query;
+
+    #[test]
+    fn a_saved_query_may_lack_an_option_but_not_have_an_unknown_one() {
+        let older: Query = from_value(json!({"expression": "a+", "sources": ["s"]})).unwrap();
+        let built = Query::new("a+").unwrap().from("s");
+        assert_eq!(to_value(older).unwrap(), to_value(built).unwrap());
+
+        let newer = from_value::<Query>(json!({"expression": "a+", "via": ["v"]}));
+        assert!(newer.unwrap_err().to_string().contains("`via`"));
+    }
+}
