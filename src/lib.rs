@@ -19,7 +19,10 @@
 //! ```
 //!
 //! To search a graph of your own, implement [`Graph`] and drive an [`Operator`]. That needs no
-//! store, and without the default feature `store` RocksDB is not built.
+//! store, and without the default feature `store` RocksDB is not built. The feature `petgraph`
+//! adds `Petgraph`, which implements the trait for the graphs of petgraph 0.8.
+//!
+//! The crate `cairn-loader` makes stores from CSV, RDF, Parquet and JSON Lines files.
 
 mod automaton;
 mod batch;
@@ -72,6 +75,9 @@ pub use path::{Path, Paths};
 #[cfg(feature = "petgraph")]
 pub use petgraph::Petgraph;
 pub use query::Query;
+/// The sets of ids that [`Query::only_nodes`] and [`Query::only_edges`] take.
+#[doc(no_inline)]
+pub use roaring::{RoaringBitmap, RoaringTreemap};
 pub use stats::Stats;
 pub use step::Step;
 #[cfg(feature = "store")]

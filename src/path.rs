@@ -111,6 +111,8 @@ impl fmt::Display for Path {
 }
 
 /// The paths of a query, found as they are asked for. It ends after its first error.
+#[derive(Debug)]
+#[must_use]
 pub struct Paths {
     operator: Operator,
     batch: Batch,

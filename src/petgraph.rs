@@ -3,6 +3,7 @@
 //! Node and edge ids are petgraph's indices.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -125,6 +126,12 @@ impl<N, E, Ty: EdgeType, Ix: IndexType> Petgraph<N, E, Ty, Ix> {
         self.edge_columns.0.push(Column::new(name, kind));
         self.edge_columns.1.push(Box::new(value));
         self
+    }
+}
+
+impl<N, E, Ty, Ix> fmt::Debug for Petgraph<N, E, Ty, Ix> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Petgraph").finish_non_exhaustive()
     }
 }
 

@@ -5,6 +5,7 @@ mod parcel;
 mod saving;
 mod team;
 
+use std::fmt;
 use std::io::Write;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -84,6 +85,14 @@ fn resources(query: &Query, stops: &Stops) -> Resources {
 
 fn deadline(timeout: Option<Duration>) -> Option<Instant> {
     Instant::now().checked_add(timeout?)
+}
+
+impl fmt::Debug for Operator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Operator")
+            .field("query", &self.query)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Operator {

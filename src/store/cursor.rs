@@ -1,6 +1,7 @@
 //! A search that is kept on disk under a name. It holds the search's own state and pins its
 //! snapshot, so going on costs no replay and gives the rows that one unbroken run would.
 
+use std::fmt;
 use std::io::{self, Read};
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -71,7 +72,7 @@ struct Summary {
 
 impl Cursor {
     /// Starts `query` and saves it as `name`, which must be new. It is kept in the store, or in
-    /// `directory`.
+    /// `directory`. A name has 1 to 200 bytes, no slash or control character, and no leading dot.
     pub fn create(
         database: &Database,
         name: &str,
@@ -201,6 +202,14 @@ impl Cursor {
             out.write_all(&self.note).map_err(failed)?;
             self.operator.save(out)
         })
+    }
+}
+
+impl fmt::Debug for Cursor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cursor")
+            .field("name", &self.name)
+            .finish_non_exhaustive()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Where Cairn keeps things: the graph of record, its mapped index, cursors and spill space.
 //!
 //! This crate knows no queries. It is an internal part of `cairn-rpq`, whose API is the stable one.
+//! The types that `cairn-rpq` re-exports are part of that API, with their public fields and methods.
 
 #[cfg(feature = "store")]
 mod commit;

@@ -32,9 +32,13 @@ mod table;
 mod text;
 mod values;
 
-pub use columns::edge_roles;
+/// The engine, whose `Result` and `Database` this crate's functions use.
+pub use cairn;
 pub use export::{export_edges, export_nodes};
 pub use format::Format;
 pub use load::{Load, Progress, Summary};
 pub use options::OnError;
-pub use pipeline::PARSER_THREAD;
+
+// For Cairn's own command and adapters. Any release may change these.
+#[doc(hidden)]
+pub use {columns::edge_roles, pipeline::PARSER_THREAD};

@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 
 use cairn::{Batch, Error, ErrorKind, NodeId, Operator, Progress, Result, Row};
-use roaring::{RoaringBitmap, RoaringTreemap};
+use cairn::{RoaringBitmap, RoaringTreemap};
 
 use super::json::display;
 use super::names::Names;
