@@ -5,7 +5,9 @@
 
 use std::io::Write;
 
-use crate::condition::{find_column, quote};
+use cairn_storage::wording::quoted;
+
+use crate::condition::find_column;
 use crate::view::View;
 use crate::{Column, ColumnType, EdgeId, Element, Error, Graph, NodeId, Result, Step, Value};
 
@@ -126,11 +128,11 @@ fn for_each_weight(
         Err(Error::invalid(format!(
             "the weight {} of edge {} ({} from {} to {}) is {fault}; \
              mend it, or leave such edges out with --where-edge",
-            quote(&graph.columns(Element::Edge)[column].name),
+            quoted(&graph.columns(Element::Edge)[column].name),
             step.edge(),
-            quote(&graph.label_name(step.label())?),
-            quote(&graph.node_name(source)?),
-            quote(&graph.node_name(step.node())?),
+            quoted(&graph.label_name(step.label())?),
+            quoted(&graph.node_name(source)?),
+            quoted(&graph.node_name(step.node())?),
         )))
     })
 }
@@ -206,7 +208,7 @@ impl Decimal {
             Value::Text(text) => match (text.trim().parse(), text.trim().parse()) {
                 (Ok(whole), _) => Self::of(Value::Integer(whole)),
                 (_, Ok(float)) => Self::of(Value::Float(float)),
-                _ => Err(format!("not a number: {}", quote(text))),
+                _ => Err(format!("not a number: {}", quoted(text))),
             },
             Value::Boolean(truth) => Err(format!("not a number: {truth}")),
             _ => Err("missing".to_owned()),

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::quote;
+use cairn_storage::wording::quoted;
+
 use super::scalar::{Comparison, Literal};
 use crate::{Error, Result, Value};
 
@@ -64,15 +65,15 @@ fn first_token(rest: &str) -> Lexed {
     match first {
         _ if digits.starts_with(|c: char| c.is_ascii_digit()) => number(rest),
         _ if is_word(first) => word(rest),
-        '\'' => quoted(rest, first, |text| Token::Literal(Literal::Text(text))),
-        '"' | '`' => quoted(rest, first, Token::Column),
+        '\'' => delimited(rest, first, |text| Token::Literal(Literal::Text(text))),
+        '"' | '`' => delimited(rest, first, Token::Column),
         '&' => stray("write `and`"),
         '|' => stray("write `or`"),
         '!' => stray("write `not`, or `!=`"),
         '[' | ']' => stray("a list goes in round brackets, as in `code in ('a', 'b')`"),
         _ => stray(&format!(
             "unexpected {}; a column name that has it goes in double quotes",
-            quote(&rest[..first.len_utf8()])
+            quoted(&rest[..first.len_utf8()])
         )),
     }
 }
@@ -112,7 +113,7 @@ fn number(rest: &str) -> Lexed {
         (_, Ok(_)) => Err("this number is too large".to_owned()),
         _ => Err(format!(
             "{} is not a number; text goes in single quotes, a column name in double quotes",
-            quote(number)
+            quoted(number)
         )),
     };
     let token = value.map(|value| Token::Literal(Literal::Plain(value)));
@@ -120,7 +121,7 @@ fn number(rest: &str) -> Lexed {
 }
 
 /// Text between two `mark`s, in which a doubled mark stands for itself.
-fn quoted(rest: &str, mark: char, token: fn(String) -> Token) -> Lexed {
+fn delimited(rest: &str, mark: char, token: fn(String) -> Token) -> Lexed {
     let mut content = String::new();
     let mut unread = &rest[1..];
     while let Some((piece, after)) = unread.split_once(mark) {

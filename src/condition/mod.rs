@@ -13,6 +13,8 @@ mod tests;
 
 use std::ops::Range;
 
+use cairn_storage::wording::quoted;
+
 use crate::{Column, Element, Result, suggest};
 pub(crate) use filter::Filter;
 use scalar::{Comparison, Literal};
@@ -77,7 +79,7 @@ pub(crate) fn find_column(
         if columns.is_empty() {
             hint = "; they have no attributes".to_owned();
         } else if hint.is_empty() {
-            let listed = names().take(MOST_LISTED).map(|name| quote(name));
+            let listed = names().take(MOST_LISTED).map(|name| quoted(name));
             let mut listed: Vec<String> = listed.collect();
             listed.extend((columns.len() > MOST_LISTED).then(|| "...".to_owned()));
             hint = format!("; they have {}", listed.join(", "));
@@ -86,15 +88,6 @@ pub(crate) fn find_column(
             Element::Node => "nodes",
             Element::Edge => "edges",
         };
-        format!("the {owners} have no column {}{hint}", quote(name))
+        format!("the {owners} have no column {}{hint}", quoted(name))
     })
-}
-
-/// A user's text made fit for a message: short, and with no control codes.
-pub(crate) fn quote(text: &str) -> String {
-    const LONGEST: usize = 80;
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("`{}...`", text[..end].escape_debug()),
-        None => format!("`{}`", text.escape_debug()),
-    }
 }

@@ -5,8 +5,10 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use cairn_storage::wording::quoted;
+
 use super::scalar::{Comparison, Literal, compare};
-use super::{Condition, Formula, Operand, Term, Test, find_column, quote};
+use super::{Condition, Formula, Operand, Term, Test, find_column};
 use crate::{Column, ColumnType, Element, Error, Graph, Result, Value};
 
 /// A leaf whose columns are known to exist and whose types agree.
@@ -154,7 +156,7 @@ impl Binder<'_> {
         if sort == other {
             return Ok(());
         }
-        let subject = quote(&self.text[subject.span.clone()]);
+        let subject = quoted(&self.text[subject.span.clone()]);
         let cause = format!("{subject} is {}, but this is {}", sort.name(), other.name());
         Err(Error::syntax(self.text, span.clone(), cause))
     }

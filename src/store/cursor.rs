@@ -184,12 +184,8 @@ impl Cursor {
     }
 
     fn write(&mut self) -> Result<()> {
-        let failed = |error: io::Error| {
-            Error::new(
-                ErrorKind::Io,
-                format!("cannot save cursor {}: {error}", self.name),
-            )
-        };
+        let failed =
+            |error: io::Error| Error::io(format_args!("cannot save cursor {}", self.name), &error);
         let summary = Summary {
             expression: self.operator.query().expression().into(),
             rows: self.operator.count().to_string(),

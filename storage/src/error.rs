@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+pub(crate) use crate::wording::quoted;
+
 /// The result of a storage operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -27,9 +29,6 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.1)]
 pub struct Error(Box<(ErrorKind, String)>);
-
-/// How many characters of a user's text a message shows.
-const LONGEST_QUOTE: usize = 80;
 
 impl Error {
     /// What went wrong.
@@ -72,11 +71,4 @@ impl<T> Context<T> for std::io::Result<T> {
             Error::new(ErrorKind::Io, message)
         })
     }
-}
-
-/// A user's text as a message shows it: short, and without control codes.
-pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(LONGEST_QUOTE).collect();
-    let more = if shown.len() < text.len() { "..." } else { "" };
-    format!("`{}{more}`", shown.escape_debug())
 }

@@ -39,6 +39,7 @@ mod sort;
 pub mod spill;
 #[cfg(feature = "store")]
 mod typing;
+pub mod wording;
 #[cfg(feature = "store")]
 mod writer;
 

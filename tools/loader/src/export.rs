@@ -2,9 +2,10 @@
 
 use std::io::{self, BufWriter, Write};
 
-use cairn::{ColumnType, Database, Element, Error, ErrorKind, Graph, Result, Value};
+use cairn::{ColumnType, Database, Element, Error, Graph, Result, Value};
 
 use crate::columns::is_plain_name;
+use crate::fault::unwritable;
 use crate::values::{Inference, type_name};
 
 /// Writes the edges in id order, under the header `source label target` and their attributes.
@@ -42,7 +43,7 @@ pub fn export_nodes(database: &Database, out: impl Write) -> Result<()> {
 type Visit<'a> = dyn FnMut(u64) -> Result<()> + 'a;
 
 fn failed(error: io::Error) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot write the export: {error}"))
+    unwritable("the export", error)
 }
 
 struct Table<'a, W: Write> {

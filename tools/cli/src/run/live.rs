@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use cairn::Operator;
+use indicatif::HumanCount;
 
 /// A query that ends sooner shows nothing.
 const INTERVAL: Duration = Duration::from_millis(300);
@@ -37,9 +38,9 @@ impl LiveLine {
         (self.drawn, self.rows) = (Instant::now(), total);
         draw(&format!(
             "{} rows, length {}, {} rows/s, {} s",
-            grouped(total),
+            HumanCount(total),
             operator.stats().length,
-            grouped(rate as u64),
+            HumanCount(rate as u64),
             self.started.elapsed().as_secs(),
         ));
     }
@@ -60,12 +61,4 @@ fn rows(operator: &Operator) -> u64 {
 fn draw(line: &str) {
     // The query matters more than its progress.
     let _ = io::stderr().write_all([BEFORE, line, AFTER].concat().as_bytes());
-}
-
-/// `number` with commas between its thousands.
-fn grouped(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
 }
