@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 
 use cairn_storage::Settings;
 
-use super::LoadSummary;
+use super::{Database, LoadSummary};
 use crate::{ColumnType, Element, Result, Value};
 
 /// The options of a bulk load.
@@ -166,6 +166,13 @@ impl BulkLoad {
     /// Builds the indexes, on several threads, and commits the store durably.
     pub fn finish(self) -> Result<LoadSummary> {
         Ok(self.load.finish()?)
+    }
+
+    /// Gives the graph without making a store, which is quicker: it lasts only as long as the
+    /// [`Database`], and can have no cursors. The path lends its disk, and is left as it was.
+    pub fn finish_temporary(self) -> Result<(Database, LoadSummary)> {
+        let (snapshot, summary) = self.load.finish_temporary()?;
+        Ok((Database::from_snapshot(snapshot), summary))
     }
 }
 

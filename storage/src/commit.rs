@@ -20,6 +20,21 @@ pub(crate) fn commit_segment(
     number: u64,
     draft: &Draft,
 ) -> Result<()> {
+    index_segment(directory, job, manifest, number, draft)?;
+    let last = manifest.segments.len() - 1;
+    manifest.segments[last].table = record.ingest(number, draft, manifest)?;
+    job.check_cancelled()?;
+    directory.commit(manifest)
+}
+
+/// Writes the index files of `draft`, and appends it to the segments of `manifest`.
+pub(crate) fn index_segment(
+    directory: &Directory,
+    job: &Job,
+    manifest: &mut Manifest,
+    number: u64,
+    draft: &Draft,
+) -> Result<()> {
     let kinds = PerElement::from_fn(|element| {
         manifest.columns[element]
             .iter()
@@ -35,7 +50,6 @@ pub(crate) fn commit_segment(
         salt,
     }
     .run(Some(directory.path()))?;
-    let last = manifest.segments.len();
     manifest.fingerprint = unique_number();
     manifest.segments.push(SegmentEntry {
         number,
@@ -44,7 +58,5 @@ pub(crate) fn commit_segment(
         table: Digest::default(),
         index,
     });
-    manifest.segments[last].table = record.ingest(number, draft, manifest)?;
-    job.check_cancelled()?;
-    directory.commit(manifest)
+    Ok(())
 }

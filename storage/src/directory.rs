@@ -198,10 +198,15 @@ impl Destination {
             Err(failure) if failure.kind() == ErrorKind::Corrupt => None,
             manifest => manifest?,
         };
-        if was_made {
-            disk::sync_parent(path)?;
-        }
         Ok(destination)
+    }
+
+    /// Makes the directory's own name durable, as it must be before a commit.
+    pub fn settle(&self) -> Result<()> {
+        match self.was_made {
+            true => disk::sync_parent(self.directory.path()),
+            false => Ok(()),
+        }
     }
 }
 

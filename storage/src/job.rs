@@ -36,6 +36,8 @@ pub(crate) struct Job {
     /// Where temporary files take their space.
     pub directory: PathBuf,
     pub settings: Settings,
+    /// Whether the index files that it writes must survive a power cut.
+    pub is_durable: bool,
 }
 
 impl Job {
@@ -43,6 +45,7 @@ impl Job {
         Self {
             directory: directory.into(),
             settings,
+            is_durable: true,
         }
     }
 

@@ -222,3 +222,20 @@ fn all_that_a_manifest_names_is_synced_before_it_and_nothing_old_is_removed_unti
         assert_eq!(after[0], (Call::Sync, path.clone()));
     }
 }
+
+#[test]
+fn a_temporary_graph_syncs_nothing_and_leaves_nothing() {
+    let (directory, path) = place();
+    let (outcome, calls) = watch(directory.path(), Fault::None, || {
+        let mut load = StoreBuilder::new(&path).begin()?;
+        load.edge("a", "x", "b", &[])?;
+        load.edge("b", "x", "c", &[])?;
+        load.finish_temporary()
+    });
+    let (database, summary) = outcome.unwrap();
+    assert!(calls.iter().any(|call| call.0 == Call::Write));
+    assert!(calls.iter().all(|call| call.0 != Call::Sync), "{calls:?}");
+    assert!(!path.exists());
+    let count = database.count(&cairn::Query::new("x+").unwrap()).unwrap();
+    assert_eq!((summary.edges, count.to_u64()), (2, Some(3)));
+}

@@ -197,6 +197,7 @@ fn damaged(path: &Path, cause: &str) -> Error {
 pub(crate) struct BlockWriter {
     /// Without a file only the digest is worked out.
     file: Option<(File, PathBuf)>,
+    is_durable: bool,
     salt: u32,
     buffer: Vec<u8>,
     buffer_limit: usize,
@@ -209,6 +210,7 @@ impl BlockWriter {
         let create = |path: PathBuf| Ok((File::create_new(&path).context("create", &path)?, path));
         Ok(Self {
             file: path.map(create).transpose()?,
+            is_durable: job.is_durable,
             salt,
             buffer: envelope::header("index").into_bytes(),
             buffer_limit: job
@@ -237,7 +239,7 @@ impl BlockWriter {
         Ok(())
     }
 
-    /// Adds the checksums and syncs the file.
+    /// Adds the checksums and syncs the file if it must last.
     pub fn finish(mut self) -> Result<Digest> {
         self.write(&[0; SLACK])?;
         self.flush()?;
@@ -246,7 +248,7 @@ impl BlockWriter {
             hasher.update(chunk);
             self.put(chunk)
         })?;
-        if let Some((file, path)) = &self.file {
+        if let Some((file, path)) = self.file.as_ref().filter(|_| self.is_durable) {
             file.sync_all().context("sync", path)?;
         }
         Ok(Digest {

@@ -4,6 +4,7 @@
 
 pub(crate) mod columns;
 pub(crate) mod dictionary;
+mod finish;
 mod nodes;
 mod repeats;
 
@@ -14,18 +15,15 @@ use serde::Serialize;
 
 use self::columns::Columns;
 use self::dictionary::Dictionary;
-use crate::commit::commit_segment;
-use crate::directory::{Destination, record_name};
-use crate::draft::Draft;
+use crate::directory::Destination;
 use crate::draft::codec::Triple;
 use crate::draft::stream::{Spool, Stream};
 use crate::error::{Error, Result};
 use crate::job::{Job, Settings};
 use crate::limits::{MOST_EDGES, check_name, check_triple, too_many};
-use crate::manifest::{Extent, Manifest, PerElement, unique_number};
-use crate::record::{Access, Record};
+use crate::manifest::{Manifest, PerElement, unique_number};
 use crate::typing::Typing;
-use crate::{ColumnType, EdgeId, Element, LabelId, Value, disk};
+use crate::{ColumnType, EdgeId, Element, LabelId, Value};
 
 /// How many edges have their ends looked up together.
 const BATCH_EDGES: usize = 64;
@@ -200,59 +198,6 @@ impl BulkLoad {
             } else {
                 Ok(())
             }
-        })
-    }
-
-    /// Builds the store and makes it the current one, durably.
-    pub fn finish(mut self) -> Result<LoadSummary> {
-        self.keep(Self::flush)?;
-        let (job, mut manifest) = (&self.job, self.manifest);
-        let (nodes, labels) = (self.nodes.finish(), self.labels.finish());
-        let (node_values, edge_values);
-        (manifest.columns.node, node_values) = self.columns.node.finish();
-        (manifest.columns.edge, edge_values) = self.columns.edge.finish();
-        let mut draft = Draft {
-            extent: Extent {
-                nodes: nodes.0,
-                labels: labels.0,
-                edges: 0..self.edge_count,
-            },
-            nodes: nodes.1,
-            labels: labels.1,
-            edges: self.edges,
-            values: PerElement {
-                node: node_values,
-                edge: edge_values,
-            },
-        };
-        let node_count = draft.extent.nodes.end;
-        if self.next_described.is_none() {
-            for (values, heading) in draft.values.node.iter_mut().zip(&manifest.columns.node) {
-                *values = nodes::in_order(job, values, &draft.nodes, node_count, &heading.name)?;
-            }
-        }
-        let mut name_clashes = 0;
-        if let Some(renames) = &self.renames {
-            (draft.nodes, name_clashes) = nodes::renamed(job, renames, &draft.nodes, node_count)?;
-        }
-        let repeats = match self.unique.is_empty() {
-            true => 0,
-            false => repeats::drop_repeats(job, &mut draft, &self.unique)?,
-        };
-
-        let directory = &self.destination.directory;
-        let number =
-            directory.next_number(self.destination.replaced.as_ref().unwrap_or(&manifest))?;
-        manifest.record = number;
-        let record = Record::open(directory.path(), number, Access::Create)?;
-        commit_segment(directory, &record, job, &mut manifest, number, &draft)?;
-        Ok(LoadSummary {
-            nodes: node_count.into(),
-            edges: manifest.edge_count(),
-            labels: draft.extent.labels.end.into(),
-            repeats,
-            name_clashes,
-            bytes: manifest.index_bytes() + disk::size(&directory.path().join(record_name(number))),
         })
     }
 

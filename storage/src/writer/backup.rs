@@ -17,6 +17,7 @@ impl Writer {
     pub fn backup(&mut self, path: &Path) -> Result<()> {
         let (job, manifest) = (self.job(), directory::read_manifest(self.path())?);
         let destination = Destination::claim(path, false, "a backup needs a new directory")?;
+        destination.settle()?;
         let record = record_name(manifest.record);
         fs::create_dir(path.join(&record)).context("create", &path.join(&record))?;
         // RocksDB is closed, and stays so while the lock is held.

@@ -6,6 +6,7 @@
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -26,6 +27,15 @@ pub fn is_edge_file(path: &Path) -> bool {
     path == Path::new("-") || path.metadata().is_ok_and(|about| !about.is_dir())
 }
 
+/// Whether `file` exists and is the edge file `db`, or lies in the store `db`.
+pub fn would_overwrite(file: &Path, db: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|about| (about.dev(), about.ino()));
+    let (Ok(file), Some(graph)) = (file.canonicalize(), identity(db)) else {
+        return false;
+    };
+    file.ancestors().any(|path| identity(path) == Some(graph))
+}
+
 pub fn open(path: &Path, memory: Option<u64>, deadline: Option<Instant>) -> Outcome<Database> {
     if !is_edge_file(path) {
         return Ok(Database::open(path)?);
@@ -41,10 +51,13 @@ pub fn open(path: &Path, memory: Option<u64>, deadline: Option<Instant>) -> Outc
     // On a thread of its own, as it may block on its input past the deadline.
     thread::spawn(move || {
         let load = memory.into_iter().fold(Load::new(), Load::memory);
-        sender.send(load.run(&store, &[file]).and_then(|summary| {
-            summary.warnings.iter().for_each(terminal::warning);
-            Database::open(&store)
-        }))
+        sender.send(
+            load.run_temporary(&store, &[file])
+                .map(|(database, summary)| {
+                    summary.warnings.iter().for_each(terminal::warning);
+                    database
+                }),
+        )
     });
     let time_left = deadline.map_or(Duration::MAX, |time| {
         time.saturating_duration_since(Instant::now())

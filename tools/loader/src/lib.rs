@@ -13,6 +13,7 @@
 //! What cannot be recognised is an error that names the option to set: nothing is guessed silently.
 
 mod batch;
+mod bulk;
 mod change;
 mod columns;
 mod export;

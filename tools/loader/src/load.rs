@@ -1,19 +1,14 @@
-//! The public face of the loader: its options, and a load from files to a new store.
+//! The public face of the loader: its options, and what it reports.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use cairn::{Result, StoreBuilder, Value};
+use cairn::{Database, Result};
 
 use crate::Format;
-use crate::batch::Statement;
-use crate::fault::{counted, invalid};
 use crate::options::{OnError, Options};
-use crate::pipeline;
-use crate::rdf::BlankScope;
-use crate::reader::Destination;
 
 /// How far a load has come.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +70,7 @@ pub struct Load {
     pub(crate) dedup: bool,
     pub(crate) memory: Option<u64>,
     pub(crate) cancel: Arc<AtomicBool>,
-    replace: bool,
+    pub(crate) replace: bool,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -225,73 +220,25 @@ impl Load {
     /// On any error the path holds what it held before.
     pub fn run(&self, store: impl AsRef<Path>, files: &[impl AsRef<Path>]) -> Result<Summary> {
         let store = store.as_ref();
-        let mut builder = StoreBuilder::new(store)
-            .replace(self.replace)
-            .dedup(self.dedup);
-        if let Some(bytes) = self.memory {
-            builder = builder.memory(bytes);
-        }
-        let load = self.clone();
-        let builder =
-            builder.progress(move |done, total| load.report(Progress::Building { done, total }));
-        let mut bulk = builder.cancel(Arc::clone(&self.cancel)).begin()?;
-
-        let destination = Destination {
-            store: store.to_owned(),
-            graph: None,
-            blank_scope: BlankScope::New { files: 0 },
-            keeps_attributes: true,
-        };
-        let (mut columns, mut has_nodes) = (Vec::new(), false);
-        let parsed = pipeline::run(self, files, destination, |batch| {
-            let mut values = Vec::new();
-            for row in batch.rows() {
-                let [first, second, third] = row.names;
-                values.clear();
-                for (attribute, text) in row.cells() {
-                    let (_, column) = columns[attribute];
-                    values.push((column, Value::Text(text)));
-                }
-                match row.statement {
-                    Statement::Edge => bulk.edge(first, second, third, &values)?,
-                    Statement::Triple => bulk.unique_edge(first, second, third, &values)?,
-                    Statement::Prefix => bulk.prefix(first, second),
-                    Statement::Column(of) => columns.push((of, bulk.column(of, first, None)?)),
-                    Statement::Node => {
-                        has_nodes = true;
-                        bulk.node(first, &values)?;
-                        if !second.is_empty() {
-                            bulk.rename(first, second)?;
-                        }
-                    }
-                }
-            }
-            Ok(())
-        })?;
-        if !has_nodes && self.options.node_name.is_some() && self.options.node_files.is_empty() {
-            return Err(invalid(
-                "--node-name needs a file of nodes; give one with --nodes",
-            ));
-        }
-        for (&(element, column), notation) in columns.iter().zip(&parsed.notations) {
-            bulk.convert(element, column, notation.kind(), notation.reader())?;
-        }
+        let (bulk, mut reading) = self.read(store, files)?;
         let stored = bulk.finish()?;
-        let mut summary = Summary {
-            nodes: stored.nodes,
-            edges: stored.edges,
-            labels: stored.labels,
-            bytes: stored.bytes,
-            repeats: stored.repeats,
-            ..parsed.summary
-        };
-        if stored.name_clashes > 0 {
-            summary.warnings.push(format!(
-                "for {} the name was already taken, so each is called NAME#ID",
-                counted(stored.name_clashes, "node")
-            ));
-        }
-        Ok(summary)
+        reading.check_ends(|| Database::open(store));
+        Ok(reading.summary(&stored))
+    }
+
+    /// Gives the graph of all `files` without making a store, as [`BulkLoad::finish_temporary`]
+    /// does. The directory `scratch` must be new or empty, and is left as it was.
+    ///
+    /// [`BulkLoad::finish_temporary`]: cairn::BulkLoad::finish_temporary
+    pub fn run_temporary(
+        &self,
+        scratch: impl AsRef<Path>,
+        files: &[impl AsRef<Path>],
+    ) -> Result<(Database, Summary)> {
+        let (bulk, mut reading) = self.read(scratch.as_ref(), files)?;
+        let (database, stored) = bulk.finish_temporary()?;
+        reading.check_ends(|| Ok(database.clone()));
+        Ok((database, reading.summary(&stored)))
     }
 
     pub(crate) fn report(&self, progress: Progress) {

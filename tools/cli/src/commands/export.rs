@@ -8,6 +8,7 @@ use cairn::Database;
 use cairn_loader::{export_edges, export_nodes};
 
 use crate::failure::{Failure, Outcome};
+use crate::source;
 
 const EXAMPLES: &str = "\
 The edges come in id order, under the header `source label target` and their attributes. Loading
@@ -33,12 +34,19 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    if arguments.nodes.is_some() && arguments.nodes == arguments.output {
+    if arguments.nodes.as_deref() == arguments.output.as_deref().or(Some(Path::new("-"))) {
         return Err(Failure::usage(
             "--nodes and --output must be different files",
         ));
     }
     let database = Database::open(&arguments.store)?;
+    let mut files = arguments.nodes.iter().chain(&arguments.output);
+    if let Some(file) = files.find(|file| source::would_overwrite(file, &arguments.store)) {
+        let file = file.display();
+        return Err(Failure::usage(format!(
+            "{file} is a file of the store; export to another place"
+        )));
+    }
     // Nodes first: a reader that closes the pipe early must not leave their file unwritten.
     if let Some(path) = &arguments.nodes {
         write(Some(path), |out| export_nodes(&database, out))?;
@@ -50,6 +58,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 /// Runs `export` on the file at `path`, or on standard output.
 fn write(path: Option<&Path>, export: impl FnOnce(&mut Watched) -> cairn::Result<()>) -> Outcome {
+    let path = path.filter(|&path| path != Path::new("-"));
     let action = match path {
         Some(path) => format!("write {}", path.display()),
         None => "write to standard output".to_owned(),

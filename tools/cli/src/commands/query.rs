@@ -1,6 +1,5 @@
 //! `cairn query`: checks all that it can before it touches the output, then starts a run.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{self, Path, PathBuf};
 use std::time::Instant;
 
@@ -149,7 +148,7 @@ impl Arguments {
             Some("--exact-text needs --format csv")
         } else if self.cursor.is_some() && source::is_edge_file(db) {
             Some("a cursor needs a store, not an edge file; make one with `cairn load`")
-        } else if file.is_some_and(|file| would_overwrite(file, db)) {
+        } else if file.is_some_and(|file| source::would_overwrite(file, db)) {
             Some("--output would write over the graph that is being read")
         } else {
             None
@@ -184,13 +183,4 @@ impl Arguments {
             ..Note::default()
         })
     }
-}
-
-/// Whether `file` exists and is the edge file `db`, or lies in the store `db`.
-fn would_overwrite(file: &Path, db: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|about| (about.dev(), about.ino()));
-    let (Ok(file), Some(graph)) = (file.canonicalize(), identity(db)) else {
-        return false;
-    };
-    file.ancestors().any(|path| identity(path) == Some(graph))
 }

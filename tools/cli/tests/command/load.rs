@@ -171,3 +171,16 @@ fn export_ends_quietly_when_its_reader_leaves() {
     );
     sandbox.fails(1, &["export", "db", "--output", "absent/edges.tsv"]);
 }
+
+#[test]
+fn export_never_writes_over_its_store() {
+    let sandbox = Sandbox::new();
+    sandbox.write("routes.tsv", ROUTES);
+    sandbox.run(&["load", "db", "routes.tsv"]).exits(0);
+    for flag in ["--output", "--nodes"] {
+        let refusal = sandbox.fails(2, &["export", "db", flag, "db/manifest"]);
+        assert_contains(&refusal, "a file of the store");
+    }
+    sandbox.fails(2, &["export", "db", "--nodes", "-"]);
+    assert_eq!(sandbox.ok(&["export", "db", "--output", "-"]), ROUTES);
+}

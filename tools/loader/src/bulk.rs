@@ -1,0 +1,161 @@
+//! Feeds the rows of files to a bulk load, and sums up what came of them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use cairn::{BulkLoad, Database, LoadSummary, Result, StoreBuilder, Value};
+
+use crate::batch::Statement;
+use crate::fault::{counted, invalid, shown};
+use crate::rdf::BlankScope;
+use crate::reader::Destination;
+use crate::{Load, Progress, Summary, pipeline};
+
+impl Load {
+    /// Reads all `files` into a load that has only to be finished.
+    pub(crate) fn read(
+        &self,
+        store: &Path,
+        files: &[impl AsRef<Path>],
+    ) -> Result<(BulkLoad, Reading)> {
+        let mut builder = StoreBuilder::new(store)
+            .replace(self.replace)
+            .dedup(self.dedup);
+        if let Some(bytes) = self.memory {
+            builder = builder.memory(bytes);
+        }
+        let load = self.clone();
+        let builder =
+            builder.progress(move |done, total| load.report(Progress::Building { done, total }));
+        let mut bulk = builder.cancel(Arc::clone(&self.cancel)).begin()?;
+
+        let destination = Destination {
+            store: store.to_owned(),
+            graph: None,
+            blank_scope: BlankScope::New { files: 0 },
+            keeps_attributes: true,
+        };
+        let (mut columns, mut links) = (Vec::new(), Links::default());
+        let parsed = pipeline::run(self, files, destination, |batch| {
+            let mut values = Vec::new();
+            for row in batch.rows() {
+                let [first, second, third] = row.names;
+                values.clear();
+                for (attribute, text) in row.cells() {
+                    let (_, column) = columns[attribute];
+                    values.push((column, Value::Text(text)));
+                }
+                match row.statement {
+                    Statement::Edge => {
+                        links.edge([first, third]);
+                        bulk.edge(first, second, third, &values)?;
+                    }
+                    Statement::Triple => bulk.unique_edge(first, second, third, &values)?,
+                    Statement::Prefix => bulk.prefix(first, second),
+                    Statement::Column(of) => columns.push((of, bulk.column(of, first, None)?)),
+                    Statement::Node => {
+                        links.node(!values.is_empty() || !second.is_empty());
+                        bulk.node(first, &values)?;
+                        if !second.is_empty() {
+                            bulk.rename(first, second)?;
+                        }
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        if links.nodes == 0
+            && self.options.node_name.is_some()
+            && self.options.node_files.is_empty()
+        {
+            return Err(invalid(
+                "--node-name needs a file of nodes; give one with --nodes",
+            ));
+        }
+        for (&(element, column), notation) in columns.iter().zip(&parsed.notations) {
+            bulk.convert(element, column, notation.kind(), notation.reader())?;
+        }
+        let summary = parsed.summary;
+        Ok((bulk, Reading { summary, links }))
+    }
+}
+
+/// What reading the files has shown.
+pub(crate) struct Reading {
+    summary: Summary,
+    links: Links,
+}
+
+impl Reading {
+    /// Warns if the edges call nodes by other ids than the node files do, as `1` and `1.0`.
+    pub fn check_ends(&mut self, open: impl FnOnce() -> Result<Database>) {
+        let Links { nodes, ends, .. } = &self.links;
+        if ends.is_empty() {
+            return;
+        }
+        // The load has succeeded, so a failure here may cost no more than the warning.
+        let Ok(graph) = open().map(|database| database.graph()) else {
+            return;
+        };
+        // The nodes of the node files came first, and may have been renamed.
+        let is_unlisted =
+            |end: &String| matches!(graph.node_id(end), Ok(Some(id)) if u64::from(id) >= *nodes);
+        if ends.iter().all(is_unlisted) {
+            self.summary.warnings.push(format!(
+                "the first edges' ends, such as {}, are not among the ids of the node file, so they \
+                 get no attributes or names from it; --node-id chooses the column of ids",
+                shown(&ends[0])
+            ));
+        }
+    }
+
+    pub fn summary(self, stored: &LoadSummary) -> Summary {
+        let mut summary = Summary {
+            nodes: stored.nodes,
+            edges: stored.edges,
+            labels: stored.labels,
+            bytes: stored.bytes,
+            repeats: stored.repeats,
+            ..self.summary
+        };
+        if stored.name_clashes > 0 {
+            summary.warnings.push(format!(
+                "for {} the name was already taken, so each is called NAME#ID",
+                counted(stored.name_clashes, "node")
+            ));
+        }
+        summary
+    }
+}
+
+/// The rows of nodes, and the ends of the first edges after them.
+#[derive(Default)]
+struct Links {
+    nodes: u64,
+    has_edges: bool,
+    /// Whether the nodes have something to give to the ends, and all came before the first edge.
+    wants_ends: bool,
+    ends: Vec<String>,
+}
+
+impl Links {
+    const MOST_END_BYTES: usize = 1000;
+    const MOST_ENDS: usize = 2000;
+
+    fn node(&mut self, is_described: bool) {
+        self.nodes += 1;
+        self.wants_ends = !self.has_edges && (self.wants_ends || is_described);
+        self.ends.clear();
+    }
+
+    #[inline]
+    fn edge(&mut self, ends: [&str; 2]) {
+        self.has_edges = true;
+        if self.wants_ends && self.ends.len() < Self::MOST_ENDS {
+            let short = ends
+                .into_iter()
+                .filter(|end| end.len() <= Self::MOST_END_BYTES);
+            self.ends.extend(short.map(str::to_owned));
+        }
+    }
+}
