@@ -84,7 +84,7 @@ fn with_marks(text: &str, decimal: char, group: char) -> Option<f64> {
     plain.parse().ok().filter(|_| !text.ends_with(decimal))
 }
 
-fn is_no_value(text: &str) -> bool {
+pub(crate) fn is_no_value(text: &str) -> bool {
     let text = text.trim();
     NO_VALUE.iter().any(|word| text.eq_ignore_ascii_case(word))
 }

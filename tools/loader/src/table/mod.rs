@@ -3,6 +3,7 @@
 //! Every line below the header is blank, a comment, a repeat of the header, a row, or a fault.
 
 mod banner;
+mod first_row;
 mod opening;
 mod recognise;
 mod sample;
@@ -112,6 +113,14 @@ pub(crate) fn read(
     if table.dialect.delimiter == b';' {
         layout.prefer_comma();
     }
+    // Under the header of an earlier file, the first row is plainly an edge.
+    if let Some(doubt) = table
+        .doubt
+        .as_ref()
+        .filter(|_| table.header.is_some() || lone_header.is_none())
+    {
+        output.warn(doubt);
+    }
     if let Some(title) = &table.title {
         let text = shown(&String::from_utf8_lossy(&title.raw));
         output.warn(&format!(
@@ -150,6 +159,7 @@ fn under_banner(text: &[u8], banner: &Banner) -> Result<Table> {
         dialect,
         header: None,
         title: None,
+        doubt: None,
         first_line: sizes.map_or(1, |row| row.line + 1),
         width: widest.unwrap_or(0).clamp(2, banner::COLUMNS.len()),
         comments: Comments::All,

@@ -1,16 +1,15 @@
 //! The opening lines of a table that has no header of the usual names: comments, some other
 //! header, or edges. Where a line may be either, the user is asked.
 
-use std::collections::HashMap;
-
 use cairn::{Element, Result};
 
+use super::first_row::{self, Verdict};
 use super::recognise::{Table, table};
 use super::sample::{Row, Sample};
 use super::split::{BLANKS, Splitter};
 use super::{Comments, is_marked, is_remark};
 use crate::columns::{Heading, has_role_word, is_header, is_numeric};
-use crate::fault::{at_line, shown};
+use crate::fault::at_line;
 use crate::reader::Context;
 use crate::text::Lines;
 use crate::values::is_number;
@@ -73,15 +72,16 @@ pub(super) fn without_known_header(mut sample: Sample, context: &Context<'_>) ->
     };
     let is_title = |row: &&Row| context.element == Element::Edge && row.filled().count() == 1;
     let header = first + sample.rows[first..].iter().take_while(is_title).count();
-    let has_header = match options.header {
-        _ if header == sample.rows.len() => false,
-        Some(said) => said,
-        None => starts_with_header(&sample, header, context.element)?,
+    let Verdict { is_header, doubt } = match options.header {
+        _ if header == sample.rows.len() => Verdict::sure(false),
+        Some(said) => Verdict::sure(said),
+        None => first_row::judge(&sample, header, context.element)?,
     };
-    Ok(match has_header {
+    let table = match is_header {
         true => table(sample, Some(header), header + 1, Comments::Alone, context),
         false => table(sample, None, first, comments, context),
-    })
+    };
+    Ok(Table { doubt, ..table })
 }
 
 /// The last of the `leading` comments that names the columns, as `# FromNodeId ToNodeId` does.
@@ -106,48 +106,4 @@ fn commented_header(
         let fits = fields.len() == width || leading == sample.rows.len();
         (fault.is_none() && fits && names_columns).then_some((position, fields))
     })
-}
-
-/// Whether the row at `first`, whose names are not the usual ones, is a header.
-fn starts_with_header(sample: &Sample, first: usize, element: Element) -> Result<bool> {
-    let (row, below) = (&sample.rows[first], &sample.rows[first + 1..]);
-    if row.fault.is_some()
-        || row.filled().any(is_number)
-        || sample.recurs([row].into_iter(), first + 1)
-    {
-        return Ok(false);
-    }
-    let headings = Heading::parse_all(&row.fields);
-    if element == Element::Node {
-        return Ok(row.fields.len() > 1 || has_role_word(&headings));
-    }
-    let rows: Vec<Vec<String>> = below.iter().map(|row| row.fields.clone()).collect();
-    let heads_numbers = |at: usize| !row.fields[at].is_empty() && is_numeric(&rows, at);
-    if (0..row.fields.len()).any(heads_numbers) || has_role_word(&headings) && !below.is_empty() {
-        return Ok(true);
-    }
-
-    // A row of plain words that alone is linked to no other is likelier a header than an edge.
-    let mut counts: HashMap<&str, usize> = HashMap::new();
-    for value in below.iter().flat_map(Row::filled) {
-        *counts.entry(value).or_default() += 1;
-    }
-    let linked = below
-        .iter()
-        .filter(|row| row.filled().any(|value| counts[value] > 1));
-    let is_word = |value: &str| {
-        value.len() > 2
-            && value
-                .chars()
-                .all(|letter| letter.is_alphabetic() || " _".contains(letter))
-    };
-    let stands_alone = below.len() > 1 && linked.count() * 10 >= below.len() * 9;
-    if stands_alone && sample.dialect.delimiter != BLANKS && row.filled().all(is_word) {
-        let cause = format!(
-            "cannot tell whether {} is a header or an edge; say so with --header or --no-header",
-            shown(&String::from_utf8_lossy(&row.raw))
-        );
-        return Err(at_line(row.line, cause));
-    }
-    Ok(false)
 }

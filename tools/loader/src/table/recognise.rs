@@ -23,6 +23,8 @@ pub(crate) struct Table {
     pub header: Option<Row>,
     /// The first line above the header that is no comment.
     pub title: Option<Row>,
+    /// A warning, if the first row could also be read another way.
+    pub doubt: Option<String>,
     pub first_line: u64,
     pub width: usize,
     pub comments: Comments,
@@ -196,6 +198,7 @@ pub(super) fn table(
             .map_or(usual_width, |header| header.fields.len()),
         header,
         title: sample.rows.into_iter().find(|row| !is_marked(&row.raw)),
+        doubt: None,
         comments,
         rows: (rows.into_iter())
             .filter(|row| row.fault.is_none() && !comments.cover(&row.raw, delimiter))

@@ -203,3 +203,66 @@ fn node_files_give_attributes_isolated_nodes_and_names() {
         .unwrap_err();
     assert!(error.to_string().contains("--nodes"));
 }
+
+#[test]
+fn the_numbered_headers_of_tools_are_no_edges() {
+    for header in ["0,1", "col0,col1", "column_1,column_2", "_c0,_c1", "V1,V2"] {
+        let (content, summary) = loaded_with(Load::new(), "input", format!("{header}\na,b\nb,c\n"));
+        assert_eq!(content.brief(), "a>edge>b b>edge>c", "{header}");
+        assert_warns(&summary, "--no-header");
+    }
+    for (text, edges) in [
+        ("0,1,2\na,x,b\nb,y,c\n", "a>x>b b>y>c"),
+        (",0,1\n0,5,6\n1,6,7\n", "5>edge>6 6>edge>7"),
+        ("0,1\n5,6\n", "0>edge>1 5>edge>6"),
+        ("V1,V2\nV3,V4\n", "V1>edge>V2 V3>edge>V4"),
+    ] {
+        assert_eq!(loaded(text).brief(), edges, "{text}");
+    }
+}
+
+#[test]
+fn a_first_row_that_may_be_a_header_is_never_taken_silently() {
+    for text in [
+        "gene1,gene2\nTNF,EGFR\nEGFR,KRAS\n",
+        "gene1 gene2\nTNF EGFR\nEGFR KRAS\n",
+        "buyer item\nu1 i7\nu2 i8\n",
+    ] {
+        refused(text, &["--header"]);
+    }
+    for (text, edges, flag) in [
+        ("u,v\na,b\nb,c\n", 3, "pass --header"),
+        ("person friend\nada bob\nbob cyd\n", 3, "pass --header"),
+        ("person,friend\nada,bob\ncyd,dan\n", 3, "pass --header"),
+        (
+            "rex,type,dog\ntom,sees,ada\nada,sees,tom\n",
+            2,
+            "pass --no-header",
+        ),
+    ] {
+        let (content, summary) = loaded_with(Load::new(), "input", text);
+        assert_eq!(content.edges.len(), edges, "{text}");
+        assert_warns(&summary, flag);
+    }
+    let (_, summary) = loaded_with(Load::new(), "input", "ada,bob\nbob,cyd\ncyd,dan\n");
+    assert_eq!(summary.warnings, [""; 0]);
+}
+
+#[test]
+fn a_missing_number_does_not_make_the_first_row_a_header() {
+    let load = Load::new().source("1").target("2");
+    let (content, _) = loaded_with(load, "input", "a,b,NA\nc,d,1.5\n");
+    assert_eq!(content.brief(), "a>edge>b c>edge>d");
+}
+
+#[test]
+fn a_node_file_whose_ids_no_edge_uses_is_a_warning() {
+    let scratch = Scratch::new();
+    let edges = [scratch.file("edges", "source,target\n1,2\n2,3\n")];
+    let summary = |nodes: &str| {
+        let load = Load::new().nodes(scratch.file("nodes", nodes));
+        scratch.load(load.node_name("code"), &edges).unwrap().1
+    };
+    assert_warns(&summary("id,code\n1.0,SYD\n2.0,LIS\n"), "--node-id");
+    assert_eq!(summary("id,code\n3,SYD\n4,LIS\n").warnings, [""; 0]);
+}

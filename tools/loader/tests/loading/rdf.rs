@@ -126,3 +126,17 @@ fn nesting_is_bounded_but_brackets_in_text_are_free() {
     );
     assert_eq!(loaded(text).edges.len(), 4);
 }
+
+#[test]
+fn trig_loads_the_triples_of_all_its_graphs_once() {
+    let text = "@prefix e: <http://e/> .\ne:g { e:a e:p _:b . _:b e:p e:c }\n\
+        GRAPH e:h { e:a e:p _:b }\n{ e:c e:p e:a }\n";
+    for name in ["graphs.trig", "input"] {
+        let (content, summary) = loaded_with(Load::new(), name, text);
+        assert_eq!(
+            content.brief().replace("http://e/", ""),
+            "a>p>_:b _:b>p>c c>p>a"
+        );
+        assert_warns(&summary, "graph names");
+    }
+}
