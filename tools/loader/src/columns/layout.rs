@@ -232,15 +232,15 @@ impl Layout {
         if let Some(cause) = self.fault(names, fields) {
             return output.reject(line, &cause, raw);
         }
+        // A new column is a statement too, which would take the cells given before it.
         for slot in &mut self.slots {
+            if slot.number.is_none() && !fields.get(slot.position).is_empty() {
+                slot.number = Some(output.attribute(self.element, &slot.name)?);
+            }
+        }
+        for slot in &self.slots {
             let text = fields.get(slot.position);
-            if !text.is_empty() {
-                let number = match slot.number {
-                    Some(number) => number,
-                    None => *slot
-                        .number
-                        .insert(output.attribute(self.element, &slot.name)?),
-                };
+            if let Some(number) = slot.number.filter(|_| !text.is_empty()) {
                 output.cell(
                     number,
                     text,

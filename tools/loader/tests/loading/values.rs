@@ -99,3 +99,12 @@ fn the_last_value_of_a_long_file_can_still_decide() {
         (Float, "2500.0", "1.5")
     );
 }
+
+#[test]
+fn the_first_value_of_an_unnamed_column_costs_no_other_value() {
+    let bare = loaded("1 2 0.5 1200000000\n2 3 1.5 1300000000\n");
+    assert_eq!(bare.edge_columns[0].2, ["0.5", "1.5"]);
+    let half_named = loaded("source,target,km,\na,b,5,\nb,c,6,late\n");
+    assert_eq!(half_named.edge_columns[0].2, ["5", "6"]);
+    assert_eq!(half_named.edge_columns[1].2, ["_", "late"]);
+}
