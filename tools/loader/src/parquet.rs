@@ -6,6 +6,7 @@ use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use cairn::{ColumnType, Result};
+use parquet::basic::LogicalType;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::{Field, Row};
 
@@ -62,13 +63,17 @@ pub(crate) fn read(
             }
         })
         .collect();
+    let kinds = metadata.schema().get_fields().iter();
+    let uuids: Vec<bool> = kinds
+        .map(|column| column.get_basic_info().logical_type_ref() == Some(&LogicalType::Uuid))
+        .collect();
     let (mut fields, mut scratch, mut sample) = (Fields::default(), String::new(), Vec::new());
     for row in reader
         .get_row_iter(None)
         .map_err(damaged)?
         .take(SAMPLE_ROWS)
     {
-        fill(&row.map_err(damaged)?, &mut fields, &mut scratch);
+        fill(&row.map_err(damaged)?, &uuids, &mut fields, &mut scratch);
         sample.push(fields.to_vec());
     }
     let mut layout = Layout::new(&Heading::parse_all(&names), &sample, context, output)?;
@@ -78,7 +83,7 @@ pub(crate) fn read(
     let (mut number, mut raw) = (0, String::new());
     for row in reader.get_row_iter(None).map_err(damaged)? {
         number += 1;
-        fill(&row.map_err(damaged)?, &mut fields, &mut scratch);
+        fill(&row.map_err(damaged)?, &uuids, &mut fields, &mut scratch);
         raw.clear();
         raw.extend(fields.iter().flat_map(|field| [field, "\t"]));
         raw.pop();
@@ -98,7 +103,8 @@ pub(crate) fn read(
     Ok(())
 }
 
-fn fill(row: &Row, fields: &mut Fields, scratch: &mut String) {
+/// `uuids` tells for each column whether its bytes are a UUID.
+fn fill(row: &Row, uuids: &[bool], fields: &mut Fields, scratch: &mut String) {
     use ColumnType::{Boolean, Float, Integer, Text};
     fields.clear();
     for (position, (_, field)) in row.get_column_iter().enumerate() {
@@ -107,6 +113,14 @@ fn fill(row: &Row, fields: &mut Fields, scratch: &mut String) {
         let (kind, _) = match field {
             Field::Null => (None, Ok(())),
             Field::Str(text) => (Some(Text), scratch.write_str(text)),
+            Field::Bytes(bytes) if uuids.get(position) == Some(&true) => {
+                let mut bytes = bytes.data().iter().enumerate();
+                let written = bytes.try_for_each(|(at, byte)| match at {
+                    4 | 6 | 8 | 10 => write!(scratch, "-{byte:02x}"),
+                    _ => write!(scratch, "{byte:02x}"),
+                });
+                (Some(Text), written)
+            }
             Field::Bytes(bytes) => match bytes.as_utf8() {
                 Ok(text) => (Some(Text), scratch.write_str(text)),
                 Err(_) => (

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cairn::ColumnType::{Float, Text};
 use parquet::basic::Compression;
-use parquet::data_type::{ByteArrayType, DoubleType, Int64Type};
+use parquet::data_type::{ByteArrayType, DoubleType, FixedLenByteArrayType, Int64Type};
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
@@ -85,4 +85,31 @@ fn damage_is_an_error_and_never_a_shorter_graph() {
             ),
         }
     }
+}
+
+#[test]
+fn a_uuid_has_the_name_that_it_has_in_text_files() {
+    let schema = "message edges {
+        required fixed_len_byte_array(16) src (UUID); required fixed_len_byte_array(16) dst (UUID);
+    }";
+    let schema = Arc::new(parse_message_type(schema).unwrap());
+    let mut writer = SerializedFileWriter::new(Vec::new(), schema, Default::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    // The first is also valid UTF-8.
+    for byte in [0x41, 0xfe] {
+        let mut column = group.next_column().unwrap().unwrap();
+        let typed = column.typed::<FixedLenByteArrayType>();
+        typed
+            .write_batch(&[vec![byte; 16].into()], None, None)
+            .unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    assert_eq!(
+        loaded(writer.into_inner().unwrap()).nodes,
+        [
+            "41414141-4141-4141-4141-414141414141",
+            "fefefefe-fefe-fefe-fefe-fefefefefefe"
+        ]
+    );
 }
