@@ -77,7 +77,16 @@ pub(crate) fn recognise(
             (header.delimiter, header.names.len()) == (sample.dialect.delimiter, sample.width().0)
         })
     };
+    // Names under a header that only spaces part may well hold commas.
+    let is_headed_list = |of: &Sample| {
+        let is_plain = |row: &Row| !row.raw.iter().any(|byte| b"\t;|,".contains(byte));
+        of.dialect.delimiter == BLANKS
+            && context.element == Element::Edge
+            && of.parts_all_rows_alike()
+            && find_header(of, context).is_some_and(|at| is_plain(&of.rows[at]))
+    };
     let settled = headed.min().map(|(_, at)| at);
+    let settled = settled.or_else(|| samples.iter().position(is_headed_list));
     let delimiter = match settled.or_else(|| samples.iter().position(continues)) {
         Some(at) => samples.swap_remove(at),
         None => {

@@ -116,7 +116,7 @@ impl Sample {
         parted * 2 >= self.plain_rows().count() && self.plain_rows().any(|row| row.fields.len() > 1)
     }
 
-    fn parts_all_rows_alike(&self) -> bool {
+    pub fn parts_all_rows_alike(&self) -> bool {
         let (width, count) = self.width();
         width > 1 && count == self.plain_rows().count()
     }
@@ -129,6 +129,15 @@ impl Sample {
         };
         let mut rows = self.plain_rows();
         rows.all(|row| memchr::memchr_iter(b',', &row.raw).all(|at| is_in_number(&row.raw, at)))
+    }
+
+    /// Whether this is NetworkX's list, where any comma may be one between properties.
+    fn ends_in_properties(&self) -> bool {
+        let are_properties = |last: &str| last == "{}" || last.starts_with("{'");
+        self.plain_rows().all(|row| {
+            !row.raw.contains(&b'\t')
+                && matches!(&row.fields[..], [_, _, last] if are_properties(last))
+        })
     }
 
     fn has_only_numbers(&self) -> bool {
@@ -163,6 +172,7 @@ pub(crate) fn choose(
     let chosen = match (likeliest, &alike[..]) {
         // Lists of numbers mix tabs and spaces freely.
         _ if blanks_fit.is_some_and(|at| samples[at].has_only_numbers()) => blanks,
+        _ if blanks_fit.is_some_and(|at| samples[at].ends_in_properties()) => blanks,
         (Some(tab), _) if delimiter(tab) == b'\t' => Some(tab),
         (_, &[first, second, ..]) if Some(second) != comma || has_loose_commas => {
             return Err(undecided(delimiter(first), delimiter(second)));

@@ -126,6 +126,16 @@ impl Splitter {
             }
             start += field.len() + 1;
         }
+        // NetworkX ends each line with the edge's properties, as in `{'weight': 3}`.
+        if is_blanks
+            && line.ends_with(b"}")
+            && spans
+                .get(2)
+                .is_some_and(|third| line[third.start..].starts_with(b"{'"))
+        {
+            spans.truncate(3);
+            spans[2].end = line.len();
+        }
         Ok(())
     }
 

@@ -183,3 +183,12 @@ fn foreign_files_are_refused_by_name() {
         controls
     );
 }
+
+#[test]
+fn commas_in_a_list_parted_by_spaces_part_nothing() {
+    let networkx = loaded("a b {'km': 3, 'by': 'air'}\nb c {'km': 4, 'by': 'sea'}\nc a {}\n");
+    assert_eq!(networkx.brief(), "a>edge>b b>edge>c c>edge>a");
+    assert_eq!(networkx.edge_columns[0].2[0], "{'km': 3, 'by': 'air'}");
+    let headed = loaded("source target label\na b x,y\nb c y,z\n");
+    assert_eq!(headed.brief(), "a>x,y>b b>y,z>c");
+}
