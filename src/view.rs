@@ -113,6 +113,7 @@ pub(crate) struct View {
     restricted: bool,
     node_count: NodeId,
     label_count: LabelId,
+    edge_id_bound: EdgeId,
     buffer: Vec<Edge>,
     /// Whether the graph has failed a read, which may have left a search halfway through a step.
     pub(crate) has_failed: bool,
@@ -133,6 +134,7 @@ impl View {
             || restrictions.edge_filter.is_some();
         let (node_count, label_count) = (graph.node_count(), graph.label_count());
         Self {
+            edge_id_bound: graph.edge_id_bound(),
             graph,
             language,
             restrictions,
@@ -153,10 +155,12 @@ impl View {
         self.node_count
     }
 
-    /// Whether the graph has the node and label of `step`.
+    /// Whether the node, label and edge id of `step` are within the graph's bounds.
     #[inline]
     pub(crate) fn is_in_range(&self, step: Step) -> bool {
-        step.node < self.node_count && step.label < self.label_count
+        step.node < self.node_count
+            && step.label < self.label_count
+            && step.edge() < self.edge_id_bound
     }
 
     /// The language as it is searched, which may be the query's reversed.

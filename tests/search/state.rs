@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use cairn::{Answer, ErrorKind, Operator, Query, Result, Strategy as Named};
+use cairn::{Answer, Batch, ErrorKind, Operator, Query, Result, Strategy as Named};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -209,4 +209,27 @@ fn a_damaged_state_is_refused() {
 fn a_state_is_refused_on_another_graph() {
     let bytes = half_run(&Arc::new(TestGraph::grid(3)), "from=0_0");
     assert!(restore(&Arc::new(TestGraph::grid(4)), &bytes).is_err());
+}
+
+/// Found by fuzzing: an edge id beyond the graph's reached `Graph::value`.
+#[test]
+fn a_forged_state_never_leads_outside_the_graph() {
+    const FRAME: usize = 12;
+    let graph = Arc::new(TestGraph::grid(3));
+    let bytes = half_run(&graph, "from=0_0 to=2_2 weight=km");
+    let (mut frame, mut refusals) = (FRAME, 0);
+    while let Some(length) = bytes[frame..].first_chunk() {
+        let section = frame + FRAME..frame + FRAME + u64::from_le_bytes(*length) as usize;
+        for at in section.clone() {
+            let mut forged = bytes.clone();
+            forged[at] = 100;
+            let checksum = crc32fast::hash(&forged[section.clone()]);
+            forged[frame + 8..section.start].copy_from_slice(&checksum.to_le_bytes());
+            let resumed = Operator::restore(graph.clone(), &mut &forged[..])
+                .and_then(|mut operator| operator.pull(&mut Batch::new(), 20, 10_000));
+            refusals += usize::from(resumed.is_err());
+        }
+        frame = section.end;
+    }
+    assert!((1..bytes.len()).contains(&refusals));
 }
