@@ -3,6 +3,7 @@
 //! The search is compiled once for each, so counting steps pays nothing for weights.
 
 use std::fmt::Debug;
+use std::hash::Hash;
 use std::ops::Not;
 
 /// A totally ordered measure of paths, which every step increases.
@@ -10,7 +11,7 @@ pub(crate) trait Metric:
     Copy + Ord + Default + Debug + Not<Output = Self> + Into<u128> + Send + 'static
 {
     /// What must be remembered of a step to know its measure.
-    type Price: Copy + Default + Debug + Send;
+    type Price: Copy + Default + Debug + Eq + Hash + Send;
 
     const WEIGHTED: bool;
     const ZERO: Self;

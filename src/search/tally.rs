@@ -11,23 +11,25 @@ use crate::product::{Metric, Product, SetId, map_memory, vec_memory};
 use crate::queue::Prefix;
 use crate::{Count, Mode, NodeId};
 
-/// Bounds on a number of steps.
+/// What the rest of a walk must come to: bounds on its steps and, with weights, its exact cost.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Lengths {
+pub(super) struct Wanted<Price> {
     pub(super) min: u32,
     pub(super) max: Option<u32>,
+    pub(super) cost: Price,
 }
 
-impl Lengths {
+impl<Price> Wanted<Price> {
     fn after(self, steps: u32) -> Self {
         Self {
             min: self.min.saturating_sub(steps),
             max: self.max.map(|max| max.saturating_sub(steps)),
+            ..self
         }
     }
 }
 
-type Place = (NodeId, SetId, Lengths);
+type Place<M> = (NodeId, SetId, Wanted<<M as Metric>::Price>);
 
 enum Known {
     /// It is being counted, at this depth.
@@ -35,8 +37,8 @@ enum Known {
     Walks(BigUint),
 }
 
-struct Visit {
-    place: Place,
+struct Visit<M: Metric> {
+    place: Place<M>,
     next_move: usize,
     walks: BigUint,
     /// The highest rank of a node that a counted step leads to, or zero.
@@ -44,10 +46,10 @@ struct Visit {
 }
 
 #[derive(Default)]
-pub(super) struct Tally {
-    known: HashMap<Place, Known>,
+pub(super) struct Tally<M: Metric> {
+    known: HashMap<Place<M>, Known>,
     ranks: HashMap<NodeId, u32>,
-    visits: Vec<Visit>,
+    visits: Vec<Visit<M>>,
     digit_bytes: usize,
     /// The least depth to which a cycle has returned.
     cycle: Option<usize>,
@@ -55,19 +57,19 @@ pub(super) struct Tally {
     live: usize,
 }
 
-impl Tally {
-    /// The walks of `lengths` that begin with `prefix`, after which the automaton is in `set`;
+impl<M: Metric> Tally<M> {
+    /// The `wanted` walks that begin with `prefix`, after which the automaton is in `set`;
     /// or nothing if one of them may be invalid in `mode`.
-    pub(super) fn count<M: Metric>(
+    pub(super) fn count(
         &mut self,
         product: &mut Product<M>,
         mode: Mode,
         (prefix, set): (&Prefix, SetId),
-        lengths: Lengths,
+        wanted: Wanted<M::Price>,
         meter: &mut Meter,
     ) -> Result<Option<Count>, Halt> {
         let length = prefix.steps().len();
-        let place = (prefix.node(length), set, lengths.after(length as u32));
+        let place = (prefix.node(length), set, wanted.after(length as u32));
         if mode == Mode::Simple
             && length == 0
             && product.distance.destination.terminal == Some(place.0)
@@ -89,11 +91,11 @@ impl Tally {
         Ok(counted?.filter(|_| !returns))
     }
 
-    fn search<M: Metric>(
+    fn search(
         &mut self,
         product: &mut Product<M>,
         mode: Mode,
-        root: Place,
+        root: Place<M>,
         meter: &mut Meter,
     ) -> Result<Option<Count>, Halt> {
         let mut place = root;
@@ -124,10 +126,16 @@ impl Tally {
             let Some(visit) = self.visits.last_mut() else {
                 return Ok(None);
             };
-            let (next, lengths) = (product.moves[visit.next_move], visit.place.2);
-            if next.bound <= M::horizon(lengths.max) {
+            let (next, mut wanted) = (product.moves[visit.next_move], visit.place.2);
+            let left = M::step(wanted.cost);
+            let horizon = match M::WEIGHTED {
+                true => left.last_of_cost(),
+                false => M::horizon(wanted.max),
+            };
+            if next.bound <= horizon {
                 visit.next_move += 1;
-                place = (next.step.node, next.set, lengths.after(1));
+                wanted.cost = M::price(left.cost() - M::step(next.price).cost());
+                place = (next.step.node, next.set, wanted.after(1));
             } else {
                 place = visit.place;
                 if !self.close(mode) {
@@ -137,13 +145,13 @@ impl Tally {
         }
     }
 
-    fn open<M: Metric>(
+    fn open(
         &mut self,
         product: &mut Product<M>,
-        place: Place,
+        place: Place<M>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (node, set, lengths) = place;
+        let (node, set, wanted) = place;
         // A hash table that doubles holds three times its size for a moment.
         let growth = if self.known.len() == self.known.capacity() {
             2 * map_memory(&self.known)
@@ -155,12 +163,12 @@ impl Tally {
             "the table of counts",
         )?;
         let is_terminal = product.distance.destination.terminal == Some(node);
-        let next_move = if is_terminal || lengths.max == Some(0) {
+        let next_move = if is_terminal || wanted.max == Some(0) {
             0
         } else {
             product.list(node, set, meter)?
         };
-        let ends_here = lengths.min == 0 && product.is_goal(node, set);
+        let ends_here = wanted.min == 0 && wanted.cost == M::price(0) && product.is_goal(node, set);
         self.known.insert(place, Known::Open(self.visits.len()));
         self.visits.push(Visit {
             place,

@@ -4,6 +4,7 @@
 pub mod common;
 
 mod answers;
+mod counts;
 mod faults;
 mod filters;
 mod large;

@@ -6,70 +6,128 @@ use crate::meter::{Halt, Meter};
 use crate::oracle::{Goals, allowance};
 use crate::product::Metric;
 use crate::search::chunk::Chunk;
-use crate::search::tally::Lengths;
+use crate::search::tally::Wanted;
 use crate::{Answer, Count, Row};
+
+fn keeps_more_than_shortest(keep: Keep) -> bool {
+    matches!(keep, Keep::Paths(2..) | Keep::Groups(2..))
+}
 
 impl<M: Metric> Enumerator<M> {
     /// Whether the entry just taken may be counted without listing its paths.
     pub(super) fn should_tally(&self) -> bool {
-        if !self.may_tally() {
-            return false;
-        }
-        let is_root = self.stack.length() == 0;
-        match self.status.keep {
-            Keep::All => true,
-            Keep::Groups(left) if left > 1 => self.sweeps,
-            // Paths back to the goal would make every tally towards it fail.
-            _ => self.sweeps || is_root && self.goals != Goals::One(self.stack.node()),
-        }
+        // Paths back to the goal would make every tally towards it fail.
+        let is_whole_pair = self.stack.length() == 0 && self.goals != Goals::One(self.stack.node());
+        self.may_tally() && (self.status.keep == Keep::All || self.sweeps || is_whole_pair)
     }
 
     pub(in crate::search) fn may_tally(&self) -> bool {
-        self.status.tally_work > 0 && !self.status.tally_failed && !M::WEIGHTED
+        self.status.tally_work > 0
+            && !self.status.tally_failed
+            && (!M::WEIGHTED || self.job.keep == Keep::Groups(1))
     }
 
-    /// Counts the paths of the entry just taken: all of them, or for a selector those of this level.
+    /// Counts the paths of the entry just taken, as far as a tally can.
     pub(super) fn count_entry(&mut self, out: &mut Chunk, meter: &mut Meter) -> Result<(), Halt> {
-        let (keep, level) = (self.status.keep, self.level.cost() as u32);
-        let lengths = match keep {
-            Keep::All => Lengths {
-                min: self.job.min_length,
-                max: self.job.max_length,
-            },
-            _ => Lengths {
-                min: level,
-                max: Some(level),
-            },
-        };
-        let (began, place) = (meter.work(), (&self.stack.prefix, self.stack.top().set));
-        let counted = meter.within(allowance(self.panel.attempts), |meter| {
-            self.tally
-                .count(&mut self.product, self.job.mode, place, lengths, meter)
-        });
+        let keep = self.status.keep;
+        if !self.sweeps && !self.has_invalid_walks && keeps_more_than_shortest(keep) {
+            if let Some(count) = self.attempt(meter, Self::count_pair)? {
+                self.deliver(&count, out);
+                self.note_delay(meter);
+                self.end_round();
+                return Ok(());
+            }
+            self.has_invalid_walks = true;
+        }
+        if !self.sweeps && matches!(keep, Keep::Groups(2..)) || self.has_slack() {
+            self.status.duty = self.duty_on_arrival();
+            return Ok(());
+        }
+        self.count_level(out, meter)
+    }
+
+    /// Whether cheaper walks than this level's exist. A tally would hold each cost in between.
+    fn has_slack(&self) -> bool {
+        let least = || self.product.bound(self.stack.node(), self.stack.top().set);
+        M::WEIGHTED && self.product.distance.is_complete() && least().cost() < self.level.cost()
+    }
+
+    /// Runs `routine` under an allowance that doubles with each call. It gives nothing if the
+    /// paths must be listed instead.
+    fn attempt(
+        &mut self,
+        meter: &mut Meter,
+        routine: impl FnOnce(&mut Self, &mut Meter) -> Result<Option<Count>, Halt>,
+    ) -> Result<Option<Count>, Halt> {
+        let (began, allowance) = (meter.work(), allowance(self.panel.attempts));
+        let counted = meter.within(allowance, |meter| routine(self, meter));
         self.waste += meter.work() - began;
+        let may_not_end =
+            self.sweeps && self.job.longest.is_none() && self.status.keep == Keep::All;
         let count = match counted {
-            Err(Halt::Allowance) if allowance(self.panel.attempts) >= self.status.tally_work => {
-                None
-            }
-            // Listing the walks instead might never end.
-            Err(Halt::Memory(_))
-                if !self.sweeps || self.job.longest.is_some() || keep != Keep::All =>
-            {
-                None
-            }
+            Err(Halt::Allowance) if allowance >= self.status.tally_work => None,
+            Err(Halt::Memory(_)) if !may_not_end => None,
             Err(halt) => {
-                self.panel.attempts = self
-                    .panel
-                    .attempts
-                    .saturating_add(matches!(halt, Halt::Allowance).into());
+                let fell_short = matches!(halt, Halt::Allowance);
+                self.panel.attempts = self.panel.attempts.saturating_add(fell_short.into());
                 return Err(halt);
             }
             Ok(count) => count,
         };
         self.panel.attempts = 0;
+        if count.is_none() {
+            self.tally = Default::default();
+        }
+        Ok(count)
+    }
+
+    /// The walks below the stack of one `length`, or of any. With weights they cost this level.
+    fn count_walks(
+        &mut self,
+        length: Option<u32>,
+        meter: &mut Meter,
+    ) -> Result<Option<Count>, Halt> {
+        let wanted = Wanted {
+            min: length.unwrap_or(self.job.min_length),
+            max: length.or(self.job.max_length),
+            cost: M::price(self.level.cost()),
+        };
+        let place = (&self.stack.prefix, self.stack.top().set);
+        self.tally
+            .count(&mut self.product, self.job.mode, place, wanted, meter)
+    }
+
+    /// All that the selector keeps of this pair, if every walk between them is a valid path.
+    fn count_pair(&mut self, meter: &mut Meter) -> Result<Option<Count>, Halt> {
+        let Some(all) = self.count_walks(None, meter)? else {
+            return Ok(None);
+        };
+        let mut groups = match self.status.keep {
+            Keep::All => return Ok(Some(all)),
+            Keep::Paths(wanted) => return Ok(Some(all.at_most(wanted).into())),
+            Keep::Groups(groups) => groups,
+        };
+        let (mut kept, mut length) = (Count::default(), self.level.cost() as u32);
+        while groups > 0 && kept != all {
+            let Some(group) = self.count_walks(Some(length), meter)? else {
+                return Ok(None);
+            };
+            groups -= group.at_most(1);
+            kept.add(&group);
+            length = length.saturating_add(1);
+        }
+        Ok(Some(kept))
+    }
+
+    /// Counts all the entry's paths, or for a selector those of this level.
+    fn count_level(&mut self, out: &mut Chunk, meter: &mut Meter) -> Result<(), Halt> {
+        let keep = self.status.keep;
+        let length = (keep != Keep::All && !M::WEIGHTED).then_some(self.level.cost() as u32);
+        let count = self.attempt(meter, |search, meter| search.count_walks(length, meter))?;
         self.status.duty = self.duty_on_arrival();
         let Some(mut count) = count else {
-            (self.status.tally_failed, self.tally) = (true, Default::default());
+            // Waiting for the work to double keeps the failures few.
+            (self.status.tally_failed, self.tally_retry_at) = (true, 2 * meter.work());
             return Ok(());
         };
         let ends_round = match keep {

@@ -79,7 +79,11 @@ pub(super) struct Enumerator<M: Metric> {
     pub(super) queue: Queue,
     pub(super) panel: Panel<M>,
     pub(super) stack: Stack<M>,
-    pub(super) tally: Tally,
+    pub(super) tally: Tally<M>,
+    /// Whether some walk to these goals is, or may be, no valid path.
+    has_invalid_walks: bool,
+    /// The work after which a later pair may try a tally again, though one has failed.
+    tally_retry_at: u64,
     status: Status,
     level: M,
     /// Paths beyond this are not wanted in this round.
@@ -120,6 +124,8 @@ impl<M: Metric> Enumerator<M> {
             queue: Queue::default(),
             stack: Stack::new(used),
             tally: Tally::default(),
+            has_invalid_walks: false,
+            tally_retry_at: 0,
             status: Status {
                 duty: Duty::None,
                 proven: 0,
@@ -165,6 +171,7 @@ impl<M: Metric> Enumerator<M> {
         let status = &mut self.status;
         (status.duty, status.proven, status.meet, status.fold) = (Duty::None, 0, 0, 0);
         (status.keep, status.last_cost) = (self.job.keep, None);
+        status.tally_failed &= status.keep == Keep::All || self.last_row_at < self.tally_retry_at;
         self.ceiling = self.horizon;
     }
 
@@ -176,7 +183,7 @@ impl<M: Metric> Enumerator<M> {
         self.panel.forget();
         self.dead_ends = HashSet::default();
         self.tally = Default::default();
-        self.status.tally_failed = false;
+        (self.status.tally_failed, self.has_invalid_walks) = (false, false);
     }
 
     /// The bytes of the moves, of the oracles' state and of the tally.

@@ -75,8 +75,8 @@ struct Search<M: Metric> {
     /// Whether they must grow because the next root depends on it.
     is_waiting: bool,
     next_review: u64,
-    /// When memory was last freed as far as it can be.
-    squeezed_at: Option<u64>,
+    /// The oracles' answers and the last result when memory was last freed as far as it can be.
+    squeezed_at: Option<(u64, u64)>,
     /// The enumerator's `last_row_at` when its dead ends were last dropped.
     dead_ends_dropped_at: u64,
     /// A failure that left the state unfit to go on from.
@@ -154,7 +154,7 @@ impl<M: Metric> Search<M> {
 
     fn recover(&mut self, halt: Halt) -> Result<()> {
         self.next_review = 0;
-        let attempt = self.enumerator.panel.answers;
+        let attempt = (self.enumerator.panel.answers, self.enumerator.last_row_at);
         match halt {
             Halt::Allowance => Ok(()),
             Halt::Memory(_) if self.squeezed_at.replace(attempt) != Some(attempt) => {
