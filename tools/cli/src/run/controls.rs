@@ -40,7 +40,13 @@ impl Controls {
     pub fn print_stats(&self, operator: &Operator, elapsed: Duration) {
         if self.stats {
             let (stats, seconds) = (operator.stats(), elapsed.as_secs_f64());
-            terminal::say(serde_json::to_string(&Timed { stats, seconds }).unwrap_or_default());
+            let mut line = serde_json::to_string(&Timed { stats, seconds }).unwrap_or_default();
+            // JSON has numbers of any size, where `Stats` has not.
+            if !operator.count().is_infinite() {
+                let exact = format!(r#""paths":{}"#, operator.count());
+                line = line.replacen(r#""paths":null"#, &exact, 1);
+            }
+            terminal::say(line);
         }
     }
 }

@@ -130,6 +130,15 @@ fn statistics_come_last_however_the_run_ends() {
 }
 
 #[test]
+fn statistics_hold_a_count_of_any_size() {
+    let run = Sandbox::with_edges("source,label,target\na,x,a\na,x,a\n")
+        .shell("query db x{200} --mode walk --count --stats")
+        .exits(0);
+    assert_eq!(run.stdout.trim().len(), 61, "the digits of 2^200");
+    assert_contains(&run.stderr, &format!(r#""paths":{},"#, run.stdout.trim()));
+}
+
+#[test]
 fn a_count_that_times_out_prints_no_number() {
     let run = Sandbox::with_grid(9)
         .shell("query db a+ --from 0_0 --count --timeout 50ms")
