@@ -270,6 +270,7 @@ impl Query {
     /// Lets a long query use this many threads. With the default, 1, none is started.
     ///
     /// At most 256 are used, and no more than leave each 64 MiB of the memory bound.
+    /// [`Strategy::Yen`] uses one, to keep its bound for every row.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

@@ -17,6 +17,7 @@ use crate::meter::Stops;
 use crate::search::{Quota, Resources};
 use crate::{
     Answer, Batch, Canceller, Count, Error, Graph, Mode, Query, Render, Result, Row, Stats,
+    Strategy,
 };
 
 /// A batch ends once its rows have this many steps.
@@ -250,7 +251,8 @@ impl Operator {
     fn consider_threads(&mut self, quota: &mut Quota) -> Result<()> {
         let lanes = self.query.threads.min(MOST_LANES) as u64;
         let lanes = lanes.min(self.query.memory / MEMORY_FOR_A_THREAD) as usize;
-        if lanes < 2 || self.team.size() > 1 {
+        // Starting again is a long pause between two rows, which `yen` promises not to have.
+        if lanes < 2 || self.team.size() > 1 || self.query.strategy == Strategy::Yen {
             return Ok(());
         }
         let (stats, given) = (self.stats(), self.total.at_most(u64::MAX));

@@ -84,3 +84,17 @@ fn pulled_rows_and_counts_do_not_depend_on_threads() {
         );
     }
 }
+
+#[test]
+fn threads_add_no_pause_under_yen() {
+    let effort = |threads| {
+        let query = ask("a{,18} from=0_0 to=5_5 undirected=true strategy=yen").threads(threads);
+        let graph = Arc::new(TestGraph::grid(6));
+        let mut operator = Operator::new(graph.clone(), &query).unwrap();
+        run::drain(&graph, &mut operator).unwrap();
+        (operator.stats().edges_scanned, operator.stats().max_delay)
+    };
+    let alone = effort(1);
+    assert!(alone.0 > 1 << 19, "too short for threads: {alone:?}");
+    assert_eq!(effort(2), alone);
+}
