@@ -186,6 +186,13 @@ fn check_options(query: &Query) -> Result<Keep> {
             "there is no shard {index} of {count}: they count from 0"
         )));
     }
+    // The search takes this length for "no path", though a walk can have it.
+    if query.min_length == u32::MAX && query.mode == Mode::Walk {
+        return Err(Error::invalid(format!(
+            "the minimum length is too large: the limit is {}",
+            u32::MAX - 1
+        )));
+    }
     Ok(match query.selector {
         Selector::Shortest(0) | Selector::Groups(0) | Selector::Any(0) => {
             return Err(Error::invalid(format!(

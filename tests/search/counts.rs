@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cairn::{Answer, Operator};
+use cairn::{Answer, ErrorKind, Operator};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -84,6 +84,14 @@ fn counts_that_outgrow_the_memory_only_together_are_dropped() {
         leaves.collect()
     });
     assert_eq!(count(&stars, "e* mode=walk memory=3MiB", 1 << 22), "120012");
+}
+
+#[test]
+fn walks_too_long_to_measure_are_refused() {
+    let graph = Arc::new(TestGraph::parse("p>p"));
+    let query = ask("e* mode=walk").min_length(u32::MAX);
+    let refusal = run::count(&graph, &query).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::Invalid);
 }
 
 /// Edges mostly lead to higher nodes, so tallies are sound for some pairs and not for others.
