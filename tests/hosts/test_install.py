@@ -40,7 +40,15 @@ def home(tmp_path):
     return tmp_path
 
 
-def test_cargo_install_from_git(repository, home):
+@pytest.fixture
+def kept_command(tmp_path):
+    """`cargo install` moves the command out of the target directory, so it is put back."""
+    kept = shutil.copy2(BUILD / "cairn", tmp_path / "kept")
+    yield
+    shutil.move(kept, BUILD / "cairn")
+
+
+def test_cargo_install_from_git(repository, home, kept_command):
     source = ["--git", repository.as_uri(), "cairn-cli"]
     run("cargo", "install", "--quiet", "--locked", "--root", home, *source, cwd=home)
     assert run(home / "bin/cairn", "query", "edges.csv", "x/y", cwd=home) == "a -x-> b -y-> c\n"

@@ -5,6 +5,7 @@ import sys
 
 import cairn
 import cairn.spark
+import pyarrow
 import pytest
 from pyspark import TaskContext
 from pyspark.errors import PySparkException
@@ -46,9 +47,10 @@ def collected(frame):
 def test_shards_run_on_two_executors_and_a_retry_gives_the_same_rows(spark, store):
     def fail_once_then_name_the_executor(batches):
         for batch in batches:
-            if TaskContext.get().partitionId() == 1 and TaskContext.get().attemptNumber() == 0:
+            # The last shard, so that the first two keep the two executors that they start on.
+            if TaskContext.get().partitionId() == 3 and TaskContext.get().attemptNumber() == 0:
                 raise RuntimeError("a first attempt that fails after it has had rows")
-            yield batch.append_column("executor", [[os.getppid()] * len(batch)])
+            yield batch.append_column("executor", pyarrow.array([os.getppid()] * len(batch)))
 
     paths = cairn.spark.paths(spark, store, ".+", source="A", target="B", weight="km", shards=4)
     assert paths.rdd.getNumPartitions() == 4
