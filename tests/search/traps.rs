@@ -231,3 +231,21 @@ fn a_long_path_needs_no_deep_stack() {
     }
     expect_count(&graph, "a+ to=n50000 select=any-shortest", 50_000);
 }
+
+/// Shortest walks of a required length go back and forth, but a plain descent finds a path at once.
+#[test]
+fn a_long_required_length_is_met_where_paths_are_plenty() {
+    let mut graph = TestGraph::new();
+    // Each member's first edges lead to pockets, from which no acyclic path gets back.
+    for member in numbered("k", 150) {
+        let pockets = numbered(&format!("{member}-"), 12);
+        connect(&mut graph, &[&member], "a", &pockets);
+        connect(&mut graph, &pockets, "a", &[&member]);
+    }
+    add_clique(&mut graph, 150);
+    let words = "a{120} from=k0 to=k149 limit=3";
+    assert_eq!(
+        bounded(&Arc::new(graph), words, Answer::Paths, 20_000_000).0,
+        [120; 3]
+    );
+}

@@ -13,8 +13,8 @@ use crate::oracle::{Question, Request, Verdict};
 use crate::product::{Metric, Move};
 use crate::queue::Extent;
 
-/// The frames that may fail below an unproven one before an oracle is asked about it.
-const MOST_FAILURES: u32 = 8;
+/// The frames that may fail below an unproven one before an oracle is first asked about it.
+const FIRST_FAILURES: u32 = 8;
 /// The most steps of reported paths that the next level may walk again.
 const FOLD_HEIGHT: u32 = 3;
 /// A question that takes more work than this is worth sparing.
@@ -38,6 +38,7 @@ impl<M: Metric> Enumerator<M> {
         }
         self.status.forbidden.clear();
         (self.status.proven, self.status.failures) = (self.status.proven.max(frames), 0);
+        self.panel.attempts = 0;
         Ok(())
     }
 
@@ -155,7 +156,12 @@ impl<M: Metric> Enumerator<M> {
     pub(super) fn decide(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let (length, began) = (self.status.proven, meter.work());
         if length < self.stack.frames.len() {
-            match self.ask_about(length, 0, meter)? {
+            let verdict = self.ask_about(length, 0, meter);
+            if matches!(verdict, Err(Halt::Allowance)) {
+                // The descent takes a turn too: it finds long paths that the oracles find hard.
+                (self.status.duty, self.status.failures) = (Duty::None, 0);
+            }
+            match verdict? {
                 Verdict::Shortest(measure) if measure <= self.level => {
                     self.adopt_witness(length);
                     let deeper = length + 1..self.stack.frames.len();
@@ -276,7 +282,7 @@ impl<M: Metric> Enumerator<M> {
                 self.stack.defer_child(bound);
             }
             self.status.failures = self.status.failures.saturating_add(1);
-            if self.status.failures > MOST_FAILURES {
+            if self.status.failures > FIRST_FAILURES << self.panel.attempts.min(24) {
                 self.status.duty = Duty::Ask;
             }
         } else {
