@@ -238,9 +238,8 @@ fn an_oracle_that_does_not_apply_is_refused_with_the_reason() {
         ("(a|b)*/a/(a|b){30} strategy=summary", "too large"),
     ];
     for (words, reason) in refusals {
-        let error = Operator::new(chains("a:s,p b:p,t"), &ask(words).to("t").from("s"))
-            .err()
-            .expect(words);
+        let error =
+            Operator::new(chains("a:s,p b:p,t"), &ask(words).to("t").from("s")).expect_err(words);
         assert_eq!(error.kind(), ErrorKind::Invalid);
         assert!(error.to_string().contains(reason), "{words}: {error}");
     }
