@@ -18,24 +18,12 @@ use families::measure;
 type Family = fn(usize) -> Arc<TestGraph>;
 
 fn main() -> ExitCode {
-    let held = [
-        delay_by_rows(),
-        work_by_size(),
-        learning_alone(),
-        one_long_pause(),
-    ];
-    if held.contains(&false) {
-        ExitCode::FAILURE
-    } else {
-        ExitCode::SUCCESS
-    }
+    let held = [delay_by_rows(), work_by_size(), learning_alone(), one_long_pause()];
+    if held.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
 fn heading(title: &str, columns: &str) {
-    println!(
-        "\n{title}\n\n|{columns}|\n|{}",
-        "-|".repeat(columns.split('|').count())
-    );
+    println!("\n{title}\n\n|{columns}|\n|{}", "-|".repeat(columns.split('|').count()));
 }
 
 /// Prints a table's row, which ends with whether its bound held.
@@ -45,10 +33,7 @@ fn row(cells: &[String], held: bool) -> bool {
 }
 
 fn shown(words: &str) -> String {
-    format!(
-        "`{}`",
-        words.replace('|', "\\|").replace("mode=", "--mode ")
-    )
+    format!("`{}`", words.replace('|', "\\|").replace("mode=", "--mode "))
 }
 
 fn figures(graph: &Arc<TestGraph>, query: Query, strategy: Strategy) -> Stats {
@@ -107,11 +92,8 @@ fn work_by_size() -> bool {
         ),
         "oracle|query|edges at first|×1|×2|×4|×8|×16|degree|held",
     );
-    let (clique, fan, gate): (Family, Family, Family) = (
-        families::clique_with_no_exit,
-        families::fan_then_loop,
-        families::clique_before_a_gate,
-    );
+    let (clique, fan, gate): (Family, Family, Family) =
+        (families::clique_with_no_exit, families::fan_then_loop, families::clique_before_a_gate);
     let runs = [
         (Strategy::Product, "a*", clique),
         (Strategy::Product, "a* mode=trail", clique),
@@ -147,14 +129,7 @@ fn learning_alone() -> bool {
     let work = |strategy: Strategy, sizes: [usize; 4]| {
         let instances = sizes.map(families::diamonds_crossed_again);
         let work = instances.map(|(graph, query)| figures(&graph, query, strategy).edges_scanned);
-        (
-            work,
-            [
-                strategy.to_string(),
-                format!("{sizes:?}"),
-                format!("{work:?}"),
-            ],
-        )
+        (work, [strategy.to_string(), format!("{sizes:?}"), format!("{work:?}")])
     };
     let (alone, cells) = work(Strategy::Conflict, [4, 6, 8, 10]);
     let is_exponential = row(&cells, alone.windows(2).all(|pair| pair[1] >= 4 * pair[0]));
@@ -173,13 +148,7 @@ fn one_long_pause() -> bool {
         let (lengths, yen) = measure(&graph, ask("a+ strategy=yen"));
         let auto = figures(&graph, ask("a+"), Strategy::Auto);
         let bound = ((lengths[lengths.len() - 1] + 1) * 2 * graph.edges.len()) as u64;
-        let cells = [
-            count as u64,
-            lengths.len() as u64,
-            auto.max_delay,
-            yen.max_delay,
-            bound,
-        ];
+        let cells = [count as u64, lengths.len() as u64, auto.max_delay, yen.max_delay, bound];
         row(
             &cells.map(|cell| cell.to_string()),
             auto.max_delay >= 1 << count && yen.max_delay <= bound,

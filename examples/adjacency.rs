@@ -14,14 +14,8 @@ use cairn::{
 const STOPS: [&str; 4] = ["Quay", "Market", "Park", "Summit"];
 const LINES: [&str; 2] = ["tram", "bus"];
 /// Source, label and target. An edge's id is its position.
-const LINKS: [(NodeId, LabelId, NodeId); 6] = [
-    (0, 0, 1),
-    (1, 0, 2),
-    (0, 1, 2),
-    (1, 1, 3),
-    (2, 1, 3),
-    (3, 1, 0),
-];
+const LINKS: [(NodeId, LabelId, NodeId); 6] =
+    [(0, 0, 1), (1, 0, 2), (0, 1, 2), (1, 1, 3), (2, 1, 3), (3, 1, 0)];
 
 struct Network {
     outgoing: Vec<Vec<Edge>>,
@@ -33,11 +27,7 @@ impl Network {
         let mut outgoing = vec![Vec::new(); STOPS.len()];
         let mut incoming = outgoing.clone();
         for (id, (source, label, target)) in (0..).zip(LINKS) {
-            let edge = |neighbour| Edge {
-                id,
-                neighbour,
-                label,
-            };
+            let edge = |neighbour| Edge { id, neighbour, label };
             outgoing[source as usize].push(edge(target));
             incoming[target as usize].push(edge(source));
         }
@@ -46,10 +36,7 @@ impl Network {
 }
 
 fn position(names: &[&str], name: &str) -> Option<u32> {
-    (0..)
-        .zip(names)
-        .find(|(_, known)| **known == name)
-        .map(|(id, _)| id)
+    (0..).zip(names).find(|(_, known)| **known == name).map(|(id, _)| id)
 }
 
 impl Graph for Network {

@@ -146,16 +146,8 @@ impl Rows {
 
     /// Adds `row` read from its end to its start.
     pub(crate) fn push_reversed(&mut self, row: &Row<'_>) {
-        let from = |index: usize| {
-            index
-                .checked_sub(1)
-                .map_or(row.start, |i| row.steps[i].node)
-        };
-        let turned = row
-            .steps
-            .iter()
-            .enumerate()
-            .map(|(index, step)| step.reversed(from(index)));
+        let from = |index: usize| index.checked_sub(1).map_or(row.start, |i| row.steps[i].node);
+        let turned = row.steps.iter().enumerate().map(|(index, step)| step.reversed(from(index)));
         self.steps.extend(turned.rev());
         self.finish_row(row, (row.end, row.start), 0);
     }
@@ -163,12 +155,7 @@ impl Rows {
     #[inline]
     fn finish_row(&mut self, row: &Row<'_>, (start, end): (NodeId, NodeId), shared: usize) {
         let fresh = (row.steps.len() - shared) as u32;
-        self.heads.push(Head {
-            start,
-            end,
-            shared: shared as u32,
-            fresh,
-        });
+        self.heads.push(Head { start, end, shared: shared as u32, fresh });
         if let Some(cost) = row.cost {
             self.costs.push((cost.units, cost.scale));
         }
@@ -188,20 +175,9 @@ impl Rows {
             place.next_step += fresh.len();
         }
         place.next_row = index + 1;
-        let Head {
-            start, end, shared, ..
-        } = self.heads[index];
-        let cost = self
-            .costs
-            .get(index)
-            .map(|&(units, scale)| Cost { units, scale });
-        Row {
-            start,
-            end,
-            steps: &place.steps,
-            cost,
-            shared: shared as usize,
-        }
+        let Head { start, end, shared, .. } = self.heads[index];
+        let cost = self.costs.get(index).map(|&(units, scale)| Cost { units, scale });
+        Row { start, end, steps: &place.steps, cost, shared: shared as usize }
     }
 
     /// Whether rows from a saved state can be read, and name only what `is_known`.
@@ -216,9 +192,6 @@ impl Rows {
         self.heads.iter().all(fits)
             && steps == self.steps.len() as u64
             && self.steps.iter().all(|&step| is_known(step))
-            && self
-                .costs
-                .iter()
-                .all(|&(_, scale)| scale.unsigned_abs() < 1000)
+            && self.costs.iter().all(|&(_, scale)| scale.unsigned_abs() < 1000)
     }
 }

@@ -15,9 +15,7 @@ impl Cost {
     pub fn to_f64(self) -> f64 {
         match self.scale {
             0 => self.units as f64,
-            scale => format!("{}e{}", self.units, -scale)
-                .parse()
-                .unwrap_or(f64::INFINITY),
+            scale => format!("{}e{}", self.units, -scale).parse().unwrap_or(f64::INFINITY),
         }
     }
 
@@ -48,19 +46,11 @@ mod tests {
 
     #[test]
     fn costs_print_exactly_at_any_scale() {
-        let cases = [
-            (30, 0, "30"),
-            (3000, 4, "0.3"),
-            (1500, 2, "15"),
-            (7, -2, "700"),
-            (0, -2, "0"),
-        ];
+        let cases =
+            [(30, 0, "30"), (3000, 4, "0.3"), (1500, 2, "15"), (7, -2, "700"), (0, -2, "0")];
         for (units, scale, text) in cases {
             let cost = Cost { units, scale };
-            assert_eq!(
-                (cost.to_string().as_str(), cost.to_f64()),
-                (text, text.parse().unwrap())
-            );
+            assert_eq!((cost.to_string().as_str(), cost.to_f64()), (text, text.parse().unwrap()));
         }
     }
 }

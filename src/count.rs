@@ -35,11 +35,7 @@ impl Count {
     }
 
     pub(crate) fn add(&mut self, other: &Self) {
-        self.0 = self
-            .0
-            .take()
-            .zip(other.0.as_ref())
-            .map(|(sum, other)| sum + other);
+        self.0 = self.0.take().zip(other.0.as_ref()).map(|(sum, other)| sum + other);
     }
 
     pub(crate) fn add_u64(&mut self, more: u64) {
@@ -82,11 +78,7 @@ pub(crate) mod digits {
     use super::Count;
 
     pub(crate) fn serialize<S: Serializer>(count: &Count, out: S) -> Result<S::Ok, S::Error> {
-        count
-            .0
-            .as_ref()
-            .map(|number| number.to_u32_digits())
-            .serialize(out)
+        count.0.as_ref().map(|number| number.to_u32_digits()).serialize(out)
     }
 
     pub(crate) fn deserialize<'a, D: Deserializer<'a>>(input: D) -> Result<Count, D::Error> {

@@ -26,21 +26,13 @@ pub fn disjoint(
     check_options(first, second)?;
     let ([start, first_end], [second_start, end]) = (ends(&*graph, first)?, ends(&*graph, second)?);
     let mut name = "bridge".to_owned();
-    while [first, second]
-        .iter()
-        .any(|query| query.expression.contains(&name))
-        || graph
-            .label_id(&format!("{name}0"))?
-            .or(graph.label_id(&format!("{name}1"))?)
-            .is_some()
+    while [first, second].iter().any(|query| query.expression.contains(&name))
+        || graph.label_id(&format!("{name}0"))?.or(graph.label_id(&format!("{name}1"))?).is_some()
     {
         name.push('_');
     }
     let joined = Query {
-        expression: format!(
-            "({})/<{name}0>/<{name}1>/({})",
-            first.expression, second.expression
-        ),
+        expression: format!("({})/<{name}0>/<{name}1>/({})", first.expression, second.expression),
         sources: vec![graph.node_name(start)?.into_owned()],
         targets: vec![graph.node_name(end)?.into_owned()],
         prefixes: [&second.prefixes[..], &first.prefixes].concat(),
@@ -57,11 +49,7 @@ pub fn disjoint(
     operator.set_canceller(cancel.clone());
     let path = operator.into_iter().next().transpose()?;
     Ok(path.map(|path| {
-        let middle = path
-            .edges()
-            .iter()
-            .take_while(|&&edge| edge != bridge)
-            .count();
+        let middle = path.edges().iter().take_while(|&&edge| edge != bridge).count();
         [path.part(0..middle), path.part(middle + 2..path.length())]
     }))
 }
@@ -78,10 +66,7 @@ fn check_options(first: &Query, second: &Query) -> Result<()> {
     };
     let shared = |query: &Query| (query.mode, query.undirected, query.avoided.clone());
     let clashes = |(name, iri): &(String, String)| {
-        second
-            .prefixes
-            .iter()
-            .any(|other| other.0 == *name && other.1 != *iri)
+        second.prefixes.iter().any(|other| other.0 == *name && other.1 != *iri)
     };
     let problem = if !matches!(first.mode, Mode::Acyclic | Mode::Trail) {
         "the mode must be acyclic (no shared node) or trail (no shared edge)"
@@ -100,9 +85,7 @@ fn check_options(first: &Query, second: &Query) -> Result<()> {
 fn ends(graph: &dyn Graph, query: &Query) -> Result<[NodeId; 2]> {
     let node = |names: &[String]| match names {
         [name] => find_node(graph, query, name)?.ok_or_else(|| unknown_node(graph, query, name)),
-        _ => Err(Error::invalid(
-            "for disjoint paths, each query needs one start and one end",
-        )),
+        _ => Err(Error::invalid("for disjoint paths, each query needs one start and one end")),
     };
     Ok([node(&query.sources)?, node(&query.targets)?])
 }
@@ -150,11 +133,7 @@ impl Graph for Bridged {
             let label = first_label + span;
             if near == node && labels.is_none_or(|labels| labels.contains(&label)) {
                 let id = self.graph.edge_id_bound() + EdgeId::from(span);
-                out.push(Edge {
-                    id,
-                    neighbour,
-                    label,
-                });
+                out.push(Edge { id, neighbour, label });
             }
         }
         Ok(())
@@ -187,11 +166,7 @@ impl Graph for Bridged {
     }
 
     fn degree(&self, node: NodeId, direction: Direction) -> u64 {
-        if node == self.piers[1] {
-            1
-        } else {
-            self.graph.degree(node, direction)
-        }
+        if node == self.piers[1] { 1 } else { self.graph.degree(node, direction) }
     }
 
     fn prefixes(&self) -> &[(String, String)] {

@@ -70,10 +70,7 @@ impl Error {
         let (start, end) = (chars_before(span.start), chars_before(span.end));
         let first = start.saturating_sub(CONTEXT);
         let width = end.saturating_sub(start).clamp(1, CONTEXT);
-        let line = text
-            .chars()
-            .skip(first)
-            .take(start - first + width + CONTEXT);
+        let line = text.chars().skip(first).take(start - first + width + CONTEXT);
         let line: String = line.map(shown).collect();
         let (indent, carets) = (" ".repeat(start - first), "^".repeat(width));
         let place = start + 1;

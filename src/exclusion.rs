@@ -25,35 +25,19 @@ impl Exclusion {
             Mode::Trail => graph.edge_id_bound(),
             Mode::Acyclic | Mode::Simple => graph.node_count().into(),
         };
-        let words = if ids / 8 < room as u64 {
-            ids.div_ceil(64) as usize
-        } else {
-            0
-        };
-        Self {
-            mode,
-            dense: vec![0; words],
-            sparse: RoaringTreemap::new(),
-        }
+        let words = if ids / 8 < room as u64 { ids.div_ceil(64) as usize } else { 0 };
+        Self { mode, dense: vec![0; words], sparse: RoaringTreemap::new() }
     }
 
     /// An empty set of the same kind.
     pub(crate) fn emptied(&self) -> Self {
-        Self {
-            mode: self.mode,
-            dense: vec![0; self.dense.len()],
-            sparse: RoaringTreemap::new(),
-        }
+        Self { mode: self.mode, dense: vec![0; self.dense.len()], sparse: RoaringTreemap::new() }
     }
 
     /// The id of what `step` uses up.
     #[inline(always)]
     pub(crate) fn resource(&self, step: Step) -> u64 {
-        if self.mode == Mode::Trail {
-            step.edge()
-        } else {
-            step.node.into()
-        }
+        if self.mode == Mode::Trail { step.edge() } else { step.node.into() }
     }
 
     #[inline(always)]
@@ -85,11 +69,7 @@ impl Exclusion {
 
     #[cold]
     fn set_sparse(&mut self, resource: u64, used: bool) {
-        _ = if used {
-            self.sparse.insert(resource)
-        } else {
-            self.sparse.remove(resource)
-        };
+        _ = if used { self.sparse.insert(resource) } else { self.sparse.remove(resource) };
     }
 
     /// Marks or frees what `step` uses.

@@ -85,53 +85,31 @@ impl Job {
     ) -> Result<(Self, Vec<String>)> {
         let keep = check_options(query)?;
         let expression = Expression::parse(&query.expression)?;
-        let (language, warnings) = Language::bind(
-            &expression,
-            Some(&*graph),
-            &query.prefixes,
-            query.undirected,
-        )?;
+        let (language, warnings) =
+            Language::bind(&expression, Some(&*graph), &query.prefixes, query.undirected)?;
         let sources = ends(&*graph, query, &query.sources)?;
         let targets = ends(&*graph, query, &query.targets)?;
         let reversed = match keep {
             Keep::All => matches!((&sources, &targets), (Ends::Any, Ends::Listed(_))),
             _ => sources.breadth() < targets.breadth() || matches!(targets, Ends::Any),
         };
-        let (roots, goals) = if reversed {
-            (targets, sources)
-        } else {
-            (sources, targets)
-        };
-        let language = if reversed {
-            language.reversed()
-        } else {
-            language
-        };
+        let (roots, goals) = if reversed { (targets, sources) } else { (sources, targets) };
+        let language = if reversed { language.reversed() } else { language };
         let resources = match query.mode {
             Mode::Walk => None,
             Mode::Trail => graph.edge_id_bound().try_into().ok(),
             Mode::Acyclic | Mode::Simple => Some(graph.node_count()),
         };
         let longest = [query.max_length, language.nfa.longest_word(), resources];
-        let mut view = View::new(
-            graph.clone(),
-            Arc::new(language),
-            restrictions(&*graph, query)?,
-        );
+        let mut view = View::new(graph.clone(), Arc::new(language), restrictions(&*graph, query)?);
         view.stops = stops.clone();
-        let weights = query
-            .weight
-            .as_ref()
-            .map(|name| Weights::new(&mut view, name))
-            .transpose()?;
+        let weights =
+            query.weight.as_ref().map(|name| Weights::new(&mut view, name)).transpose()?;
         view.stops = Stops::default();
         // Weights only order the rows, unless a selector keeps groups of equal cost.
         let weights_matter = query.answer == Answer::Paths || matches!(keep, Keep::Groups(_));
         let job = Self {
-            reader: Reader {
-                view,
-                weights: weights.filter(|_| weights_matter),
-            },
+            reader: Reader { view, weights: weights.filter(|_| weights_matter) },
             roots,
             goals,
             reversed,
@@ -151,14 +129,7 @@ impl Job {
 
     pub(crate) fn plan(&self) -> Result<Plan> {
         let (language, weighted) = (self.reader.view.language(), self.reader.weights.is_some());
-        plan::choose(
-            language,
-            self.mode,
-            self.strategy,
-            self.min_length,
-            self.max_length,
-            weighted,
-        )
+        plan::choose(language, self.mode, self.strategy, self.min_length, self.max_length, weighted)
     }
 
     /// Where the searches of turn `index` lead, if there is such a turn.
@@ -195,10 +166,7 @@ fn check_options(query: &Query) -> Result<Keep> {
     }
     Ok(match query.selector {
         Selector::Shortest(0) | Selector::Groups(0) | Selector::Any(0) => {
-            return Err(Error::invalid(format!(
-                "the selector {} keeps nothing",
-                query.selector
-            )));
+            return Err(Error::invalid(format!("the selector {} keeps nothing", query.selector)));
         }
         _ if query.answer == Answer::Endpoints => Keep::Paths(1),
         Selector::All => Keep::All,
@@ -227,10 +195,7 @@ fn ends(graph: &dyn Graph, query: &Query, names: &[String]) -> Result<Ends> {
 }
 
 pub(crate) fn find_node(graph: &dyn Graph, query: &Query, name: &str) -> Result<Option<NodeId>> {
-    let node = match (
-        graph.node_id(name)?,
-        expand_name(name, &query.prefixes, graph),
-    ) {
+    let node = match (graph.node_id(name)?, expand_name(name, &query.prefixes, graph)) {
         (None, Some(iri)) => graph.node_id(&iri)?,
         (node, _) => node,
     };
@@ -241,10 +206,7 @@ pub(crate) fn unknown_node(graph: &dyn Graph, query: &Query, name: &str) -> Erro
     let nodes = 0..graph.node_count().min(MOST_NAMES_COMPARED);
     let meant = expand_name(name, &query.prefixes, graph).unwrap_or_else(|| name.to_owned());
     let near = suggest::near(&meant, nodes.filter_map(|node| graph.node_name(node).ok()));
-    Error::new(
-        ErrorKind::UnknownNode,
-        format!("unknown node `{}`{near}", name.escape_debug()),
-    )
+    Error::new(ErrorKind::UnknownNode, format!("unknown node `{}`{near}", name.escape_debug()))
 }
 
 fn restrictions(graph: &dyn Graph, query: &Query) -> Result<Restrictions> {
@@ -252,9 +214,7 @@ fn restrictions(graph: &dyn Graph, query: &Query) -> Result<Restrictions> {
         find_node(graph, query, name)?.ok_or_else(|| unknown_node(graph, query, name))
     };
     let filter = |text: &Option<String>, element| {
-        text.as_ref()
-            .map(|text| Filter::new(&Condition::parse(text)?, graph, element))
-            .transpose()
+        text.as_ref().map(|text| Filter::new(&Condition::parse(text)?, graph, element)).transpose()
     };
     Ok(Restrictions {
         avoided: query.avoided.iter().map(node).collect::<Result<_>>()?,

@@ -21,10 +21,7 @@ impl Canceller {
     /// A canceller that also cancels, for good, once `interrupted` returns true. That is called
     /// often while the query runs, and only on the thread that drives it.
     pub fn polling(interrupted: impl Fn() -> bool + Send + Sync + 'static) -> Self {
-        Self {
-            flag: Arc::default(),
-            poll: Some(Arc::new(interrupted)),
-        }
+        Self { flag: Arc::default(), poll: Some(Arc::new(interrupted)) }
     }
 
     /// Makes the query fail with [`ErrorKind::Cancelled`] within a moment.
@@ -58,9 +55,7 @@ impl From<Arc<AtomicBool>> for Canceller {
 
 impl fmt::Debug for Canceller {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Canceller")
-            .field(&self.is_cancelled())
-            .finish()
+        f.debug_tuple("Canceller").field(&self.is_cancelled()).finish()
     }
 }
 
@@ -105,10 +100,7 @@ impl Stops {
     pub(crate) fn check(&self) -> Result<(), Error> {
         if self.cancellers.iter().any(Canceller::check) {
             Err(Error::new(ErrorKind::Cancelled, "interrupted"))
-        } else if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Error::new(ErrorKind::Timeout, "the timeout was reached"))
         } else {
             Ok(())
@@ -130,13 +122,7 @@ pub(crate) struct Meter {
 impl Meter {
     /// A meter with no limit but `stops`.
     pub(crate) fn new(stops: Stops) -> Self {
-        Self {
-            work: 0,
-            next_poll: 0,
-            allowance_end: u64::MAX,
-            room: usize::MAX,
-            stops,
-        }
+        Self { work: 0, next_poll: 0, allowance_end: u64::MAX, room: usize::MAX, stops }
     }
 
     #[inline]
@@ -154,11 +140,7 @@ impl Meter {
     #[inline]
     pub(crate) fn charge(&mut self, work: usize) -> Result<(), Halt> {
         self.add(work);
-        if self.work < self.next_poll {
-            Ok(())
-        } else {
-            self.poll()
-        }
+        if self.work < self.next_poll { Ok(()) } else { self.poll() }
     }
 
     #[cold]
@@ -174,11 +156,7 @@ impl Meter {
     /// Fails if `bytes`, all that the running routine now holds for `what`, is too much.
     #[inline]
     pub(crate) fn hold(&self, bytes: usize, what: &'static str) -> Result<(), Halt> {
-        if bytes <= self.room {
-            Ok(())
-        } else {
-            Err(Halt::Memory(what))
-        }
+        if bytes <= self.room { Ok(()) } else { Err(Halt::Memory(what)) }
     }
 
     /// Runs `routine` in the room that is left beside `held` bytes.

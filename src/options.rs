@@ -31,10 +31,7 @@ macro_rules! spelled {
 }
 
 fn unknown(noun: &str, text: &str, choices: &str) -> Error {
-    Error::invalid(format!(
-        "unknown {noun} `{}`; expected one of {choices}",
-        text.escape_debug()
-    ))
+    Error::invalid(format!("unknown {noun} `{}`; expected one of {choices}", text.escape_debug()))
 }
 
 /// What a path may repeat. These are the modes of GQL.
@@ -52,14 +49,7 @@ pub enum Mode {
     Simple,
 }
 
-spelled!(
-    Mode,
-    "mode",
-    Walk = "walk",
-    Trail = "trail",
-    Acyclic = "acyclic",
-    Simple = "simple"
-);
+spelled!(Mode, "mode", Walk = "walk", Trail = "trail", Acyclic = "acyclic", Simple = "simple");
 
 /// How paths are searched for. Every strategy gives the same rows in the same order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -104,13 +94,7 @@ pub enum Answer {
     Count,
 }
 
-spelled!(
-    Answer,
-    "answer",
-    Paths = "paths",
-    Endpoints = "endpoints",
-    Count = "count"
-);
+spelled!(Answer, "answer", Paths = "paths", Endpoints = "endpoints", Count = "count");
 
 /// Which of the paths between each (start, end) pair are kept. With a weight, "shortest" and
 /// "length" go by cost.
@@ -174,13 +158,9 @@ impl FromStr for Selector {
 /// Reads a number followed by one of `units`, as so many of the base unit.
 fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     let text = text.trim();
-    let digits = text
-        .find(|c: char| !c.is_ascii_digit() && c != '.')
-        .unwrap_or(text.len());
+    let digits = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
     let (number, unit) = text.split_at(digits);
-    let (_, factor) = units
-        .iter()
-        .find(|(name, _)| unit.trim().eq_ignore_ascii_case(name))?;
+    let (_, factor) = units.iter().find(|(name, _)| unit.trim().eq_ignore_ascii_case(name))?;
     Some(number.parse::<f64>().ok()? * factor)
 }
 
@@ -198,9 +178,7 @@ pub fn parse_size(text: &str) -> Result<u64> {
     let bytes = quantity(text, &units).filter(|bytes| (1.0..2f64.powi(63)).contains(bytes));
     bytes.map(|bytes| bytes as u64).ok_or_else(|| {
         let text = text.escape_debug();
-        Error::invalid(format!(
-            "`{text}` is not a size; write it like 256MiB or 2GB"
-        ))
+        Error::invalid(format!("`{text}` is not a size; write it like 256MiB or 2GB"))
     })
 }
 
@@ -212,14 +190,10 @@ pub fn parse_duration(text: &str) -> Result<Duration> {
         ("m", 60.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0),
     ];
     let seconds = quantity(text, &units);
-    seconds
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or_else(|| {
-            let text = text.escape_debug();
-            Error::invalid(format!(
-                "`{text}` is not a duration; write it like 500ms, 5s, 2m or 1h"
-            ))
-        })
+    seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or_else(|| {
+        let text = text.escape_debug();
+        Error::invalid(format!("`{text}` is not a duration; write it like 500ms, 5s, 2m or 1h"))
+    })
 }
 
 #[cfg(test)]
@@ -233,23 +207,13 @@ mod tests {
         assert_eq!(parse_duration("250ms").unwrap(), Duration::from_millis(250));
         assert_eq!(parse_duration("2").unwrap(), Duration::from_secs(2));
         for wrong in ["", "-1", "MiB", "1.2.3", "5 parsecs", &"9".repeat(400)] {
-            assert!(
-                parse_size(wrong).is_err() && parse_duration(wrong).is_err(),
-                "{wrong}"
-            );
+            assert!(parse_size(wrong).is_err() && parse_duration(wrong).is_err(), "{wrong}");
         }
     }
 
     #[test]
     fn selectors_read_back_as_they_print() {
-        for text in [
-            "all",
-            "any-shortest",
-            "all-shortest",
-            "shortest:3",
-            "groups:2",
-            "any:4",
-        ] {
+        for text in ["all", "any-shortest", "all-shortest", "shortest:3", "groups:2", "any:4"] {
             assert_eq!(text.parse::<Selector>().unwrap().to_string(), text);
         }
         for wrong in ["shortest", "shortest:0", "groups:-1", "all:2", "first"] {

@@ -26,15 +26,9 @@ impl Path {
     pub fn from_row(graph: &dyn Graph, row: &Row<'_>) -> Result<Self> {
         let steps = row.steps();
         let lone_end = (steps.is_empty() && row.end() != row.start()).then_some(row.end());
-        let nodes = [row.start()]
-            .into_iter()
-            .chain(steps.iter().map(|step| step.node()));
-        let nodes = nodes
-            .chain(lone_end)
-            .map(|node| Ok(graph.node_name(node)?.into_owned()));
-        let labels = steps
-            .iter()
-            .map(|step| Ok(graph.label_name(step.label())?.into_owned()));
+        let nodes = [row.start()].into_iter().chain(steps.iter().map(|step| step.node()));
+        let nodes = nodes.chain(lone_end).map(|node| Ok(graph.node_name(node)?.into_owned()));
+        let labels = steps.iter().map(|step| Ok(graph.label_name(step.label())?.into_owned()));
         Ok(Self {
             nodes: nodes.collect::<Result<_>>()?,
             edges: steps.iter().map(|step| step.edge()).collect(),
@@ -133,9 +127,7 @@ impl Paths {
                 return Ok(None);
             }
             (self.next, self.place) = Default::default();
-            self.progress = self
-                .operator
-                .pull(&mut self.batch, ROWS_AHEAD, WORK_AHEAD)?;
+            self.progress = self.operator.pull(&mut self.batch, ROWS_AHEAD, WORK_AHEAD)?;
         }
         let row = self.batch.0.row(self.next, &mut self.place);
         self.next += 1;
@@ -161,12 +153,6 @@ impl IntoIterator for Operator {
 
     fn into_iter(self) -> Paths {
         let (batch, place, next) = Default::default();
-        Paths {
-            operator: self,
-            batch,
-            place,
-            next,
-            progress: Progress::More,
-        }
+        Paths { operator: self, batch, place, next, progress: Progress::More }
     }
 }

@@ -57,9 +57,7 @@ impl Dictionary {
         if let Some(&id) = self.ids.get(name) {
             return Ok(id);
         }
-        let id = u32::try_from(self.names.len())
-            .ok()
-            .filter(|&id| id < u32::MAX);
+        let id = u32::try_from(self.names.len()).ok().filter(|&id| id < u32::MAX);
         let id =
             id.ok_or_else(|| Error::invalid("a graph has fewer than 2^32 nodes and labels"))?;
         let name = Arc::<str>::from(name);
@@ -69,10 +67,7 @@ impl Dictionary {
     }
 
     fn name(&self, id: u32) -> Result<Cow<'_, str>> {
-        let name = self
-            .names
-            .get(id as usize)
-            .map(|name| Cow::Borrowed(&**name));
+        let name = self.names.get(id as usize).map(|name| Cow::Borrowed(&**name));
         name.ok_or_else(|| Error::invalid(format!("no name has the id {id}")))
     }
 }
@@ -210,20 +205,16 @@ where
 
     fn value(&self, element: Element, column: usize, id: u64) -> Result<Value<'_>> {
         fn get<'a, T>(getter: Option<&Getter<T>>, of: Option<&'a T>) -> Value<'a> {
-            getter
-                .zip(of)
-                .map_or(Value::Missing, |(getter, of)| getter(of))
+            getter.zip(of).map_or(Value::Missing, |(getter, of)| getter(of))
         }
         let (graph, id) = (&self.graph, id as usize);
         Ok(match element {
-            Element::Node => get(
-                self.node_columns.1.get(column),
-                graph.node_weight(NodeIndex::new(id)),
-            ),
-            Element::Edge => get(
-                self.edge_columns.1.get(column),
-                graph.edge_weight(EdgeIndex::new(id)),
-            ),
+            Element::Node => {
+                get(self.node_columns.1.get(column), graph.node_weight(NodeIndex::new(id)))
+            }
+            Element::Edge => {
+                get(self.edge_columns.1.get(column), graph.edge_weight(EdgeIndex::new(id)))
+            }
         })
     }
 }
@@ -285,9 +276,7 @@ mod tests {
     #[test]
     fn a_repeated_name_is_refused() {
         let graph = DiGraph::<(), ()>::from_edges([(0, 1)]);
-        let error = Petgraph::new(graph, |_, ()| "same".into(), |()| "e")
-            .err()
-            .unwrap();
+        let error = Petgraph::new(graph, |_, ()| "same".into(), |()| "e").err().unwrap();
         assert_eq!(error.to_string(), "two nodes are named \"same\"");
     }
 }

@@ -31,14 +31,7 @@ pub(crate) fn choose(
     max_length: Option<u32>,
     weighted: bool,
 ) -> Result<Plan> {
-    let method = Planner {
-        language,
-        mode,
-        min_length,
-        max_length,
-        weighted,
-    }
-    .method(strategy)?;
+    let method = Planner { language, mode, min_length, max_length, weighted }.method(strategy)?;
     let name = method.name(strategy);
     let product = matches!(method, Method::Product);
     let outline = match method {
@@ -46,11 +39,7 @@ pub(crate) fn choose(
         Method::ProductPerFirstEdge => Some(Outline::downward_closed(language.nfa.clone())),
         Method::Finite => Some(Outline::finite(language.nfa.clone())),
         Method::Transitive(shape) => {
-            let shape = if language.unreversed.is_some() {
-                shape.reversed()
-            } else {
-                shape
-            };
+            let shape = if language.unreversed.is_some() { shape.reversed() } else { shape };
             Some(Outline::transitive(shape, mode == Mode::Trail))
         }
         Method::Summary(tractable) => Some(Outline::summary(tractable)),
@@ -58,12 +47,7 @@ pub(crate) fn choose(
     let takes_turns = matches!(strategy, Strategy::Auto | Strategy::Yen);
     let learn = !product && (takes_turns || outline.is_none());
     let guaranteed = outline.map(|outline| Box::new(Guided::new(outline)) as Box<dyn Oracle>);
-    Ok(Plan {
-        product,
-        learn,
-        guaranteed,
-        name,
-    })
+    Ok(Plan { product, learn, guaranteed, name })
 }
 
 /// The oracle that a query's guarantee rests on.
@@ -174,10 +158,8 @@ impl Planner<'_> {
             Ok(true) => {
                 Err("a cheapest walk can take one edge in both directions, and a trail cannot")
             }
-            Ok(false) => Err(
-                "it needs walks or a downward-closed language, and here a shortest \
-                              walk may repeat itself where no valid path does",
-            ),
+            Ok(false) => Err("it needs walks or a downward-closed language, and here a shortest \
+                              walk may repeat itself where no valid path does"),
             Err(TooLarge) => Err(TOO_LARGE),
         }
     }
@@ -189,10 +171,8 @@ impl Planner<'_> {
         match Words::new(self.written(), self.min_length, None).shape() {
             Ok(Some(shape)) => Ok(Method::Transitive(shape)),
             _ if self.max_length.is_some() => Ok(Method::Finite),
-            Ok(None) => Err(
-                "it needs a finite language, a simple transitive expression or \
-                             `a{k}/w?/a*`, and this is none of them without a maximum length",
-            ),
+            Ok(None) => Err("it needs a finite language, a simple transitive expression or \
+                             `a{k}/w?/a*`, and this is none of them without a maximum length"),
             Err(TooLarge) => Err(TOO_LARGE),
         }
     }
@@ -217,11 +197,7 @@ impl Planner<'_> {
 
     fn by_summaries(&self, words: &Words<'_>) -> Method {
         let is_trail = self.mode == Mode::Trail;
-        let splice = if is_trail && !words.is_two_way() {
-            Splice::AtEdge
-        } else {
-            Splice::AtNode
-        };
+        let splice = if is_trail && !words.is_two_way() { Splice::AtEdge } else { Splice::AtNode };
         match words.tractable(splice) {
             Ok(Some(tractable)) => Method::Summary(tractable),
             Ok(None) if is_trail && splice == Splice::AtNode => {
@@ -235,10 +211,7 @@ impl Planner<'_> {
     /// A DFA can be small in one direction and huge in the other. Classes that hold in both are
     /// judged in the direction that `explain` sees.
     fn written(&self) -> &Nfa {
-        self.language
-            .unreversed
-            .as_ref()
-            .unwrap_or(&self.language.nfa)
+        self.language.unreversed.as_ref().unwrap_or(&self.language.nfa)
     }
 }
 

@@ -62,10 +62,7 @@ impl Query {
     pub fn new(expression: impl Into<String>) -> Result<Self> {
         let expression = expression.into();
         Expression::parse(&expression)?;
-        Ok(Self {
-            expression,
-            ..Self::blank()
-        })
+        Ok(Self { expression, ..Self::blank() })
     }
 
     /// Every option's default. A new option's must be what queries did before it existed.
@@ -121,10 +118,7 @@ impl Query {
 
     /// Lets a start or end that the graph lacks give no rows, as a join needs, and not an error.
     pub fn skip_unknown_ends(self, skip_unknown_ends: bool) -> Self {
-        Self {
-            skip_unknown_ends,
-            ..self
-        }
+        Self { skip_unknown_ends, ..self }
     }
 
     /// Adds a node that no path may touch, not even at an end.
@@ -149,50 +143,32 @@ impl Query {
 
     /// Keeps paths of at most this many edges.
     pub fn max_length(self, edges: u32) -> Self {
-        Self {
-            max_length: Some(edges),
-            ..self
-        }
+        Self { max_length: Some(edges), ..self }
     }
 
     /// Keeps paths whose edges all meet `condition`, such as `dist < 1000 and airline = 'BA'`.
     pub fn where_edge(self, condition: impl Into<String>) -> Self {
-        Self {
-            edge_condition: Some(condition.into()),
-            ..self
-        }
+        Self { edge_condition: Some(condition.into()), ..self }
     }
 
     /// Keeps paths whose nodes all meet `condition`.
     pub fn where_node(self, condition: impl Into<String>) -> Self {
-        Self {
-            node_condition: Some(condition.into()),
-            ..self
-        }
+        Self { node_condition: Some(condition.into()), ..self }
     }
 
     /// Keeps paths whose nodes all have one of these ids.
     pub fn only_nodes(self, ids: RoaringBitmap) -> Self {
-        Self {
-            only_nodes: Some(Arc::new(ids)),
-            ..self
-        }
+        Self { only_nodes: Some(Arc::new(ids)), ..self }
     }
 
     /// Keeps paths whose edges all have one of these ids.
     pub fn only_edges(self, ids: RoaringTreemap) -> Self {
-        Self {
-            only_edges: Some(Arc::new(ids)),
-            ..self
-        }
+        Self { only_edges: Some(Arc::new(ids)), ..self }
     }
 
     /// Orders paths by the sum of this edge attribute, then by length.
     pub fn weight(self, column: impl Into<String>) -> Self {
-        Self {
-            weight: Some(column.into()),
-            ..self
-        }
+        Self { weight: Some(column.into()), ..self }
     }
 
     /// Lets every edge be walked both ways.
@@ -214,28 +190,18 @@ impl Query {
     #[cfg(feature = "store")]
     pub(crate) fn counting(self) -> Self {
         let pairs = self.answer == Answer::Endpoints;
-        let selector = if pairs {
-            Selector::AnyShortest
-        } else {
-            self.selector
-        };
+        let selector = if pairs { Selector::AnyShortest } else { self.selector };
         self.select(selector).answer(Answer::Count)
     }
 
     /// Stops after this many rows, or stops counting there.
     pub fn limit(self, rows: u64) -> Self {
-        Self {
-            limit: Some(rows),
-            ..self
-        }
+        Self { limit: Some(rows), ..self }
     }
 
     /// Keeps part `index`, from 0, of `count` disjoint parts whose union is the answer.
     pub fn shard(self, index: u32, count: u32) -> Self {
-        Self {
-            shard: (index, count),
-            ..self
-        }
+        Self { shard: (index, count), ..self }
     }
 
     /// Sets how paths are searched for.
@@ -245,26 +211,17 @@ impl Query {
 
     /// Bounds the memory of the search, mapped files apart. The default is 1 GiB.
     pub fn memory(self, bytes: u64) -> Self {
-        Self {
-            memory: bytes,
-            ..self
-        }
+        Self { memory: bytes, ..self }
     }
 
     /// Fails the query once this long has passed since it was started.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self {
-            timeout: Some(timeout),
-            ..self
-        }
+        Self { timeout: Some(timeout), ..self }
     }
 
     /// Lets `canceller` stop the query, also while it checks the weights before its first row.
     pub fn canceller(self, canceller: Canceller) -> Self {
-        Self {
-            canceller: Some(canceller),
-            ..self
-        }
+        Self { canceller: Some(canceller), ..self }
     }
 
     /// Lets a long query use this many threads. With the default, 1, none is started.
@@ -277,10 +234,7 @@ impl Query {
 
     /// Sets where candidates that outgrow memory go. The default is the system's temporary folder.
     pub fn spill_directory(self, directory: impl Into<PathBuf>) -> Self {
-        Self {
-            spill_directory: Some(directory.into()),
-            ..self
-        }
+        Self { spill_directory: Some(directory.into()), ..self }
     }
 
     /// Sets an option from text, by the name and in the form that the `cairn` command takes:
@@ -288,10 +242,7 @@ impl Query {
     /// `undirected` takes `true` or `false`.
     pub fn option(self, name: &str, value: &str) -> Result<Self> {
         let wrong = |wanted: &str| {
-            Error::invalid(format!(
-                "{name} must be {wanted}, not `{}`",
-                value.escape_debug()
-            ))
+            Error::invalid(format!("{name} must be {wanted}, not `{}`", value.escape_debug()))
         };
         fn number<T: FromStr>(text: &str) -> Option<T> {
             text.trim().parse().ok()
@@ -331,9 +282,7 @@ impl Query {
                 self.prefix(prefix.trim_end_matches(':'), bare.unwrap_or(iri))
             }
             "shard" => {
-                let parts = value
-                    .split_once('/')
-                    .and_then(|(i, n)| number(i).zip(number(n)));
+                let parts = value.split_once('/').and_then(|(i, n)| number(i).zip(number(n)));
                 let parts = parts.filter(|(index, count)| index < count);
                 let (index, count) = parts.ok_or_else(|| wrong("I/N with I from 0 to N-1"))?;
                 self.shard(index, count)

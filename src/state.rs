@@ -30,8 +30,7 @@ fn read_array<const N: usize>(input: &mut dyn Read) -> Result<[u8; N]> {
 }
 
 pub(crate) fn write_header(out: &mut dyn Write) -> Result<()> {
-    out.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())
-        .map_err(unwritable)
+    out.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat()).map_err(unwritable)
 }
 
 pub(crate) fn read_header(input: &mut dyn Read) -> Result<()> {
@@ -60,16 +59,9 @@ pub(crate) fn read_bytes(input: &mut dyn Read) -> Result<Vec<u8>> {
     let checksum = u32::from_le_bytes(read_array(input)?);
     // The length is not trusted with an allocation.
     let mut bytes = Vec::new();
-    input
-        .take(length)
-        .read_to_end(&mut bytes)
-        .map_err(unreadable)?;
+    input.take(length).read_to_end(&mut bytes).map_err(unreadable)?;
     let is_whole = bytes.len() as u64 == length && crc32fast::hash(&bytes) == checksum;
-    if is_whole {
-        Ok(bytes)
-    } else {
-        Err(Error::damaged_state())
-    }
+    if is_whole { Ok(bytes) } else { Err(Error::damaged_state()) }
 }
 
 pub(crate) fn write(out: &mut dyn Write, value: &impl Serialize) -> Result<()> {

@@ -17,21 +17,13 @@ pub struct Step {
 impl Step {
     #[inline]
     pub(crate) fn along(edge: Edge, forward: bool) -> Self {
-        Self {
-            key: edge.id << 1 | u64::from(!forward),
-            node: edge.neighbour,
-            label: edge.label,
-        }
+        Self { key: edge.id << 1 | u64::from(!forward), node: edge.neighbour, label: edge.label }
     }
 
     /// The same edge walked the other way, given the node `from` which this step leaves.
     #[inline]
     pub(crate) fn reversed(self, from: NodeId) -> Self {
-        Self {
-            key: self.key ^ u64::from(from != self.node),
-            node: from,
-            label: self.label,
-        }
+        Self { key: self.key ^ u64::from(from != self.node), node: from, label: self.label }
     }
 
     /// The edge's id.

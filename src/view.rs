@@ -52,38 +52,23 @@ impl Scan {
             let classes = letters.iter().filter(|&l| l & 1 == backward).map(|l| l / 2);
             let classes: Vec<u32> = classes.collect();
             let labels_of = |classes: &mut dyn Iterator<Item = u32>| {
-                let mut labels: Vec<LabelId> = classes
-                    .filter_map(|c| alphabet.labels_of(c))
-                    .flatten()
-                    .copied()
-                    .collect();
+                let mut labels: Vec<LabelId> =
+                    classes.filter_map(|c| alphabet.labels_of(c)).flatten().copied().collect();
                 labels.sort_unstable();
                 labels
             };
-            if classes
-                .iter()
-                .all(|&class| alphabet.labels_of(class).is_some())
-            {
+            if classes.iter().all(|&class| alphabet.labels_of(class).is_some()) {
                 return Labels::Only(labels_of(&mut classes.iter().copied()));
             }
             let unwanted = |class: &u32| classes.binary_search(class).is_err();
             Labels::AllBut(labels_of(&mut (0..alphabet.class_count()).filter(unwanted)))
         };
-        Self {
-            forward: side(0),
-            backward: side(1),
-        }
+        Self { forward: side(0), backward: side(1) }
     }
 
     fn directions(&self) -> impl Iterator<Item = Direction> {
-        let sides = [
-            (Direction::Outgoing, &self.forward),
-            (Direction::Incoming, &self.backward),
-        ];
-        sides
-            .into_iter()
-            .filter(|(_, labels)| !labels.is_empty())
-            .map(|(direction, _)| direction)
+        let sides = [(Direction::Outgoing, &self.forward), (Direction::Incoming, &self.backward)];
+        sides.into_iter().filter(|(_, labels)| !labels.is_empty()).map(|(direction, _)| direction)
     }
 
     pub(crate) fn memory(&self) -> usize {
@@ -179,32 +164,19 @@ impl View {
         if !self.restricted {
             return Ok(true);
         }
-        let Restrictions {
-            avoided,
-            only_nodes,
-            node_filter,
-            ..
-        } = &mut self.restrictions;
+        let Restrictions { avoided, only_nodes, node_filter, .. } = &mut self.restrictions;
         if avoided.contains(node) || only_nodes.as_ref().is_some_and(|only| !only.contains(node)) {
             return Ok(false);
         }
-        node_filter
-            .as_mut()
-            .map_or(Ok(true), |filter| filter.allows(&*self.graph, node.into()))
+        node_filter.as_mut().map_or(Ok(true), |filter| filter.allows(&*self.graph, node.into()))
     }
 
     fn allows_edge(&mut self, edge: EdgeId) -> Result<bool> {
-        let Restrictions {
-            only_edges,
-            edge_filter,
-            ..
-        } = &mut self.restrictions;
+        let Restrictions { only_edges, edge_filter, .. } = &mut self.restrictions;
         if only_edges.as_ref().is_some_and(|only| !only.contains(edge)) {
             return Ok(false);
         }
-        edge_filter
-            .as_mut()
-            .map_or(Ok(true), |filter| filter.allows(&*self.graph, edge))
+        edge_filter.as_mut().map_or(Ok(true), |filter| filter.allows(&*self.graph, edge))
     }
 
     /// Replaces `out` by the allowed steps from `node` that `scan` asks for, each once.
@@ -245,11 +217,7 @@ impl View {
         out: &mut Vec<Step>,
     ) -> Result<usize> {
         let forward = direction == Direction::Outgoing;
-        let (only, unwanted) = match if forward {
-            &scan.forward
-        } else {
-            &scan.backward
-        } {
+        let (only, unwanted) = match if forward { &scan.forward } else { &scan.backward } {
             Labels::Only(labels) => (Some(labels.as_slice()), &[][..]),
             Labels::AllBut(labels) => (None, labels.as_slice()),
         };
@@ -285,16 +253,13 @@ impl View {
 
     /// Roughly the work of reading `scan` at `node`.
     pub(crate) fn degree(&self, node: NodeId, scan: &Scan) -> u64 {
-        let degrees = scan
-            .directions()
-            .map(|direction| self.graph.degree(node, direction));
+        let degrees = scan.directions().map(|direction| self.graph.degree(node, direction));
         degrees.fold(0, u64::saturating_add)
     }
 
     /// Hints that `scan` is about to be read at `nodes`.
     pub(crate) fn prefetch(&self, nodes: &[NodeId], scan: &Scan) {
-        scan.directions()
-            .for_each(|direction| self.graph.prefetch(nodes, direction));
+        scan.directions().for_each(|direction| self.graph.prefetch(nodes, direction));
     }
 
     /// Passes over some nodes, from `first` on, at which `scan` reads nothing. Returns the node
@@ -305,14 +270,8 @@ impl View {
             (other, Labels::Only(labels)) if other.is_empty() => (Direction::Incoming, labels),
             _ => return (first, 0),
         };
-        let end = first
-            .saturating_add(MOST_SKIPPED)
-            .min(self.node_count)
-            .max(first);
-        let next = self
-            .graph
-            .first_with_label(first..end, direction, labels)
-            .clamp(first, end);
+        let end = first.saturating_add(MOST_SKIPPED).min(self.node_count).max(first);
+        let next = self.graph.first_with_label(first..end, direction, labels).clamp(first, end);
         (next, (next - first) as usize)
     }
 
@@ -340,10 +299,7 @@ impl View {
     }
 
     pub(crate) fn memory(&self) -> usize {
-        let filters = [
-            &self.restrictions.node_filter,
-            &self.restrictions.edge_filter,
-        ];
+        let filters = [&self.restrictions.node_filter, &self.restrictions.edge_filter];
         let filters: usize = filters.into_iter().flatten().map(Filter::memory).sum();
         filters + self.buffer.capacity() * size_of::<Edge>()
     }
@@ -351,9 +307,6 @@ impl View {
 
 #[cold]
 fn out_of_range(edge: Edge) -> crate::Error {
-    let message = format!(
-        "the graph's edge {} names a node or label that it lacks",
-        edge.id
-    );
+    let message = format!("the graph's edge {} names a node or label that it lacks", edge.id);
     crate::Error::new(crate::ErrorKind::Corrupt, message)
 }

@@ -56,9 +56,7 @@ impl Weights {
             }
             _ => {}
         }
-        let units = Decimal::of(value)
-            .ok()
-            .and_then(|weight| weight.units(self.scale));
+        let units = Decimal::of(value).ok().and_then(|weight| weight.units(self.scale));
         units.ok_or_else(|| {
             let message = format!("the weight of edge {edge} is not what its column's figures say");
             Error::new(crate::ErrorKind::Corrupt, message)
@@ -84,9 +82,7 @@ impl Weights {
         Self {
             column,
             scale,
-            may_be_zero: extent
-                .least
-                .is_some_and(|least| least.units(scale) == Some(0)),
+            may_be_zero: extent.least.is_some_and(|least| least.units(scale) == Some(0)),
             shortcut,
         }
     }
@@ -104,9 +100,7 @@ impl Weights {
                     return Ok(());
                 }
                 let Decimal { digits, exponent } = extent.most;
-                Err(format!(
-                    "too fine to be added to the largest, {digits}e{exponent}"
-                ))
+                Err(format!("too fine to be added to the largest, {digits}e{exponent}"))
             })?;
         }
         Ok(weights)
@@ -177,11 +171,7 @@ impl Extent {
     }
 
     fn scale(&self) -> i32 {
-        if self.is_whole() {
-            0
-        } else {
-            DIGITS - self.most.size().0
-        }
+        if self.is_whole() { 0 } else { DIGITS - self.most.size().0 }
     }
 
     fn is_fine(&self) -> bool {
@@ -225,12 +215,8 @@ impl Decimal {
     fn shortest(float: f64) -> Self {
         let mut buffer = [b' '; 32];
         write!(&mut buffer[..], "{float:e}").expect("a float has at most 24 characters");
-        let text = str::from_utf8(&buffer)
-            .expect("a float is ASCII")
-            .trim_end();
-        let (mantissa, exponent) = text
-            .split_once('e')
-            .expect("a finite float has an exponent");
+        let text = str::from_utf8(&buffer).expect("a float is ASCII").trim_end();
+        let (mantissa, exponent) = text.split_once('e').expect("a finite float has an exponent");
         let exponent: i32 = exponent.parse().expect("an exponent is an integer");
         let digits = mantissa.bytes().filter(u8::is_ascii_digit);
         let places = digits.clone().count() as i32 - 1;

@@ -53,9 +53,7 @@ impl Pruned {
 
 fn main() {
     let input = read_to_string(stdin()).expect("readable input");
-    let numbers = input
-        .split_whitespace()
-        .map(|word| word.parse().expect("a whole number"));
+    let numbers = input.split_whitespace().map(|word| word.parse().expect("a whole number"));
     let numbers: Vec<usize> = numbers.collect();
     let (&[nodes, source, target, longest, limit], edges) =
         numbers.split_first_chunk().expect("five numbers");
@@ -70,10 +68,7 @@ fn main() {
     for next in &mut successors {
         next.sort_unstable_by_key(|&next| distances[next as usize]);
     }
-    let graph = Pruned {
-        successors,
-        distances,
-    };
+    let graph = Pruned { successors, distances };
     let (mut found, mut used) = (0, vec![false; nodes]);
     for steps in graph.distances[source]..=longest as u32 {
         found += graph.ways(source, steps, limit as u64 - found, &mut used);

@@ -23,10 +23,7 @@ const OPTIONS: [&str; 8] = [
 
 static STATES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let answers = [Answer::Paths, Answer::Count, Answer::Endpoints];
-    OPTIONS
-        .iter()
-        .flat_map(|options| answers.map(|answer| half_run(options, answer)))
-        .collect()
+    OPTIONS.iter().flat_map(|options| answers.map(|answer| half_run(options, answer))).collect()
 });
 
 fn half_run(options: &str, answer: Answer) -> Vec<u8> {
@@ -66,11 +63,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [state, section, script @ ..] = input else {
         return;
     };
-    let forged = forge(
-        &STATES[usize::from(*state) % STATES.len()],
-        *section,
-        script,
-    );
+    let forged = forge(&STATES[usize::from(*state) % STATES.len()], *section, script);
     match Operator::restore(GRAPH.clone(), &mut &forged[..]) {
         Ok(mut operator) => _ = cairn_fuzz::exercise(&mut operator),
         Err(error) => assert!(!script.is_empty(), "a genuine state was refused: {error}"),

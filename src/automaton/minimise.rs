@@ -71,8 +71,7 @@ impl Partition {
         for state in chosen {
             let (block, place) = (self.block_of[state as usize], self.place_of[state as usize]);
             let front = self.blocks[block].start + self.marked[block];
-            self.place_of
-                .swap(state as usize, self.states[front] as usize);
+            self.place_of.swap(state as usize, self.states[front] as usize);
             self.states.swap(place, front);
             if self.marked[block] == 0 {
                 self.touched.push(block);

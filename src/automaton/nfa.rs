@@ -142,16 +142,11 @@ impl Nfa {
 
     /// The minimal DFA, unless determinising takes more than `max_states`.
     pub(crate) fn minimal_dfa(&self, max_states: usize) -> Option<Self> {
-        Some(super::minimise::minimise(&super::determinise::determinise(
-            self, max_states,
-        )?))
+        Some(super::minimise::minimise(&super::determinise::determinise(self, max_states)?))
     }
 
     pub(crate) fn reachable_from(&self, states: &[StateId]) -> Vec<bool> {
-        self.depths_from(states)
-            .iter()
-            .map(|&depth| depth < u32::MAX)
-            .collect()
+        self.depths_from(states).iter().map(|&depth| depth < u32::MAX).collect()
     }
 
     /// The fewest letters that lead from the start to each state.
@@ -162,9 +157,7 @@ impl Nfa {
     /// The length of the shortest word, if there is any.
     pub(crate) fn shortest_word(&self) -> Option<u32> {
         let depths = self.depths().into_iter().zip(&self.accepting);
-        depths
-            .filter_map(|(depth, accepts)| accepts.then_some(depth))
-            .min()
+        depths.filter_map(|(depth, accepts)| accepts.then_some(depth)).min()
     }
 
     fn depths_from(&self, states: &[StateId]) -> Vec<u32> {

@@ -23,13 +23,12 @@ impl Pattern {
     fn shrinking(&self) -> Option<bool> {
         match self {
             Self::Edge(_) => Some(false),
-            Self::Sequence(parts) => parts
-                .iter()
-                .all(Self::is_plainly_downward_closed)
-                .then_some(true),
-            Self::Choice(options) => options
-                .iter()
-                .try_fold(false, |empty, option| Some(empty | option.shrinking()?)),
+            Self::Sequence(parts) => {
+                parts.iter().all(Self::is_plainly_downward_closed).then_some(true)
+            }
+            Self::Choice(options) => {
+                options.iter().try_fold(false, |empty, option| Some(empty | option.shrinking()?))
+            }
             &Self::Repeat(ref body, min, _) => {
                 let empty = body.shrinking()? || min == 0;
                 (empty || min == 1).then_some(empty)
@@ -79,11 +78,7 @@ pub(super) fn lower(
     resolver: &mut Resolver<'_>,
     undirected: bool,
 ) -> Result<(Pattern, Vec<Atom>)> {
-    let mut lowering = Lowering {
-        resolver,
-        undirected,
-        atoms: Vec::new(),
-    };
+    let mut lowering = Lowering { resolver, undirected, atoms: Vec::new() };
     let pattern = lowering.lower(tree, false)?;
     Ok((pattern, lowering.atoms))
 }

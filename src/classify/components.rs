@@ -34,11 +34,7 @@ impl Components {
             let component = of_state[source as usize];
             loops[component as usize] |= component == of_state[target as usize];
         }
-        Self {
-            of_state,
-            members,
-            loops,
-        }
+        Self { of_state, members, loops }
     }
 
     /// All states of `nfa` as one component.

@@ -32,10 +32,7 @@ pub(super) fn steps_to_remember(
 ) -> Result<Option<Vec<u32>>, TooLarge> {
     let mut pairs = Pairs::new(dfa, components);
     let mut remembered = vec![0; components.members.len()];
-    let looping = components
-        .members
-        .iter()
-        .filter(|states| components.is_looping(states[0]));
+    let looping = components.members.iter().filter(|states| components.is_looping(states[0]));
     for earlier in looping {
         let reached = dfa.reachable_from(&earlier[..1]);
         pairs.spend(dfa.state_count())?;
@@ -94,13 +91,7 @@ struct Link {
 impl<'a> Pairs<'a> {
     fn new(dfa: &'a Nfa, components: &'a Components) -> Self {
         let (numbers, depths) = Default::default();
-        Self {
-            dfa,
-            components,
-            numbers,
-            depths,
-            work_left: MAX_PAIR_MOVES,
-        }
+        Self { dfa, components, numbers, depths, work_left: MAX_PAIR_MOVES }
     }
 
     fn spend(&mut self, work: usize) -> Result<(), TooLarge> {
@@ -143,11 +134,7 @@ impl<'a> Pairs<'a> {
                             found.push((next_p, next_q));
                             first + found.len() - 1
                         });
-                        links.push(Link {
-                            target,
-                            source,
-                            inner,
-                        });
+                        links.push(Link { target, source, inner });
                     }
                 }
             }

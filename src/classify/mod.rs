@@ -41,12 +41,7 @@ pub(crate) struct Words<'a> {
 
 impl<'a> Words<'a> {
     pub(crate) fn new(nfa: &'a Nfa, min_length: u32, max_length: Option<u32>) -> Self {
-        Self {
-            nfa,
-            min_length,
-            max_length,
-            dfa: OnceCell::new(),
-        }
+        Self { nfa, min_length, max_length, dfa: OnceCell::new() }
     }
 
     pub(crate) fn is_finite(&self) -> bool {
@@ -99,14 +94,9 @@ impl<'a> Words<'a> {
     fn dfa(&self) -> Result<&Nfa, TooLarge> {
         let minimal = |nfa: &Nfa| nfa.minimal_dfa(nfa.state_count() + MAX_DFA_STATES);
         let build = || {
-            let is_long_enough = self
-                .nfa
-                .shortest_word()
-                .is_none_or(|n| n >= self.min_length);
+            let is_long_enough = self.nfa.shortest_word().is_none_or(|n| n >= self.min_length);
             let longest = self.nfa.longest_word();
-            let max_length = self
-                .max_length
-                .filter(|&max| longest.is_none_or(|n| n > max));
+            let max_length = self.max_length.filter(|&max| longest.is_none_or(|n| n > max));
             match is_long_enough && max_length.is_none() {
                 true => minimal(self.nfa),
                 false => minimal(&counting(self.nfa, self.min_length, max_length)?),

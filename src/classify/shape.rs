@@ -35,10 +35,7 @@ pub(crate) struct Side {
 
 impl Side {
     fn optional(length: usize) -> Self {
-        Self {
-            length: length as u32,
-            ..Self::default()
-        }
+        Self { length: length as u32, ..Self::default() }
     }
 
     fn fixed(sets: &[Letters], repeated: &[Letter]) -> Self {
@@ -55,9 +52,7 @@ impl Side {
 
 /// Whether the ascending `letters` hold `class` in some direction.
 pub(crate) fn has_class(letters: &[Letter], class: u32) -> bool {
-    letters
-        .binary_search_by_key(&class, |letter| letter / 2)
-        .is_ok()
+    letters.binary_search_by_key(&class, |letter| letter / 2).is_ok()
 }
 
 impl Shape {
@@ -102,11 +97,7 @@ impl Shape {
             return None;
         }
         let between = |source: StateId, target: StateId| -> Letters {
-            dfa.moves(source)
-                .iter()
-                .filter(|m| m.1 == target)
-                .map(|m| m.0)
-                .collect()
+            dfa.moves(source).iter().filter(|m| m.1 == target).map(|m| m.0).collect()
         };
         let mut sets = Vec::new();
         for (place, pair) in row.windows(2).enumerate() {
@@ -135,13 +126,7 @@ impl Shape {
             _ => Side::fixed(&sets[..star], &repeated),
         };
         let right = Side::optional(sets.len() - star);
-        Some(Self {
-            nfa: dfa.clone(),
-            repeated,
-            left,
-            right,
-            is_simple_transitive: true,
-        })
+        Some(Self { nfa: dfa.clone(), repeated, left, right, is_simple_transitive: true })
     }
 
     /// `A₁/…/Aᵢ/A*/Bⱼ/…/B₁`, whose sets are what long words can have at each place.
@@ -157,35 +142,16 @@ impl Shape {
         for set in &mut suffix {
             *set = ascending(set.iter().map(|letter| letter ^ 1));
         }
-        suffix.truncate(
-            suffix
-                .iter()
-                .rposition(|set| set != repeated)
-                .map_or(0, |last| last + 1),
-        );
+        suffix.truncate(suffix.iter().rposition(|set| set != repeated).map_or(0, |last| last + 1));
         prefix.truncate(length - suffix.len());
 
         let star = prefix.len() as StateId;
         let mut moves: Vec<Move> = row(prefix.iter().chain(suffix.iter().rev())).collect();
         moves.extend(repeated.iter().map(|&letter| (star, letter, star)));
-        let nfa = Nfa::new(
-            vec![0],
-            (0..=length).map(|state| state == length).collect(),
-            moves,
-        );
-        let (left, right) = (
-            Side::fixed(&prefix, repeated),
-            Side::fixed(&suffix, repeated),
-        );
+        let nfa = Nfa::new(vec![0], (0..=length).map(|state| state == length).collect(), moves);
+        let (left, right) = (Side::fixed(&prefix, repeated), Side::fixed(&suffix, repeated));
         let repeated = repeated.to_vec();
-        Self {
-            nfa,
-            repeated,
-            left,
-            right,
-            is_simple_transitive: true,
-        }
-        .if_equal_to(dfa)
+        Self { nfa, repeated, left, right, is_simple_transitive: true }.if_equal_to(dfa)
     }
 
     /// `A{k}/w?/A*`, where `w` is a sequence of sets.
@@ -197,35 +163,16 @@ impl Shape {
 
         let sets = std::iter::repeat_n(&repeated, k as usize).chain(&word);
         let mut moves: Vec<Move> = row(sets).collect();
-        moves.extend(
-            repeated
-                .iter()
-                .flat_map(|&l| [(k, l, star), (star, l, star)]),
-        );
-        let accepting = (0..=star)
-            .map(|state| state == k || state == star)
-            .collect();
+        moves.extend(repeated.iter().flat_map(|&l| [(k, l, star), (star, l, star)]));
+        let accepting = (0..=star).map(|state| state == k || state == star).collect();
         let nfa = Nfa::new(vec![0], accepting, moves);
-        let left = Side {
-            length: star,
-            border: k..star,
-            conflicts: star - k,
-        };
+        let left = Side { length: star, border: k..star, conflicts: star - k };
         let right = Side::default();
-        Self {
-            nfa,
-            repeated,
-            left,
-            right,
-            is_simple_transitive: false,
-        }
-        .if_equal_to(dfa)
+        Self { nfa, repeated, left, right, is_simple_transitive: false }.if_equal_to(dfa)
     }
 
     fn if_equal_to(self, dfa: &Nfa) -> Option<Self> {
-        let own = self
-            .nfa
-            .minimal_dfa(self.nfa.state_count() + MAX_DFA_STATES)?;
+        let own = self.nfa.minimal_dfa(self.nfa.state_count() + MAX_DFA_STATES)?;
         (own == *dfa).then_some(self)
     }
 }
@@ -239,8 +186,7 @@ fn ascending<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
 
 /// The moves that read `sets` one after another, from state 0 on.
 fn row<'a>(sets: impl Iterator<Item = &'a Letters>) -> impl Iterator<Item = Move> {
-    sets.zip(0..)
-        .flat_map(|(set, state)| set.iter().map(move |&letter| (state, letter, state + 1)))
+    sets.zip(0..).flat_map(|(set, state)| set.iter().map(move |&letter| (state, letter, state + 1)))
 }
 
 /// How many moves the guess at a form may read. A language of that form needs far fewer.
@@ -264,20 +210,14 @@ fn shortest_other_word(dfa: &Nfa, start: StateId, repeated: &[Letter]) -> Option
     // A place is a state, and whether a letter outside `repeated` has been read.
     let successors = |(state, strayed): (StateId, bool)| {
         dfa.moves(state).iter().map(move |&(letter, target)| {
-            (
-                letter,
-                (target, strayed || repeated.binary_search(&letter).is_err()),
-            )
+            (letter, (target, strayed || repeated.binary_search(&letter).is_err()))
         })
     };
     let mut seen = foldhash::HashSet::default();
     let (mut layers, mut layer) = (Vec::new(), vec![(start, false)]);
     let is_end = |&(state, strayed): &(StateId, bool)| strayed && dfa.is_accepting(state);
     while !layer.iter().any(is_end) {
-        let next = layer
-            .iter()
-            .flat_map(|&place| successors(place))
-            .map(|(_, place)| place);
+        let next = layer.iter().flat_map(|&place| successors(place)).map(|(_, place)| place);
         let next = ascending(next.filter(|&place| seen.insert(place)));
         if next.is_empty() {
             return None;
@@ -289,9 +229,7 @@ fn shortest_other_word(dfa: &Nfa, start: StateId, repeated: &[Letter]) -> Option
     for mut earlier in layers.into_iter().rev() {
         let onward = |place| successors(place).filter(|(_, to)| layer.binary_search(to).is_ok());
         earlier.retain(|&place| onward(place).next().is_some());
-        word.push(ascending(
-            earlier.iter().flat_map(|&place| onward(place)).map(|m| m.0),
-        ));
+        word.push(ascending(earlier.iter().flat_map(|&place| onward(place)).map(|m| m.0)));
         layer = earlier;
     }
     word.reverse();

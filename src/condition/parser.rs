@@ -23,12 +23,7 @@ pub(super) fn parse(text: &str) -> Parsed {
         return Err(Error::syntax(text, 0..0, cause));
     }
     let (token, span) = token_at(text, 0)?;
-    let mut parser = Parser {
-        text,
-        token,
-        span,
-        tests: 0,
-    };
+    let mut parser = Parser { text, token, span, tests: 0 };
     let root = parser.disjunction(0)?;
     parser.expect(&Token::End, "`and`, `or` or the end")?;
     Ok(root)

@@ -57,11 +57,7 @@ pub(super) fn bind(
     graph: &dyn Graph,
     element: Element,
 ) -> Result<Formula<Predicate>> {
-    let binder = Binder {
-        text: &condition.text,
-        columns: graph.columns(element),
-        element,
-    };
+    let binder = Binder { text: &condition.text, columns: graph.columns(element), element };
     binder.formula(&condition.root)
 }
 
@@ -100,11 +96,7 @@ impl Binder<'_> {
                     members.extend(Sort::of(literal).map(|_| literal.clone()));
                 }
                 members.sort_by(|a, b| compare(a.value(), b.value()).unwrap_or(Ordering::Equal));
-                Ok(Predicate::In {
-                    subject,
-                    has_null: members.len() < list.len(),
-                    members,
-                })
+                Ok(Predicate::In { subject, has_null: members.len() < list.len(), members })
             }
             Test::IsNull(operand) => Ok(Predicate::IsNull(self.operand(operand, "")?.0)),
             Test::IsTrue(operand) => match self.operand(operand, "")? {
@@ -196,11 +188,7 @@ impl<'a> Subject<'a> {
                 compare(self.read(left)?, self.read(right)?).map(|order| comparison.holds(order))
             }
             Predicate::IsNull(term) => Some(self.read(term)? == Value::Missing),
-            Predicate::In {
-                subject,
-                members,
-                has_null,
-            } => {
+            Predicate::In { subject, members, has_null } => {
                 let value = self.read(subject)?;
                 let order = |member: &Literal| compare(member.value(), value);
                 let place = members.binary_search_by(|m| order(m).unwrap_or(Ordering::Less));

@@ -34,11 +34,7 @@ fn table(edges: u64) -> Table {
         Column::new("air \"line\"", ColumnType::Text),
         Column::new("open", ColumnType::Boolean),
     ];
-    Table {
-        columns,
-        edges,
-        reads: AtomicU64::new(0),
-    }
+    Table { columns, edges, reads: AtomicU64::new(0) }
 }
 
 #[rustfmt::skip]
@@ -139,27 +135,15 @@ fn a_mistake_has_carets_under_its_place() {
 
 #[test]
 fn limits_are_reached_and_not_passed() {
-    let nested = |n| {
-        format!(
-            "{}open{}",
-            "open and not (open or (".repeat(n),
-            "))".repeat(n)
-        )
-    };
+    let nested = |n| format!("{}open{}", "open and not (open or (".repeat(n), "))".repeat(n));
     let chain = |n| vec!["open"; n].join(" or ");
     let padded = |n| "open".to_owned() + &" ".repeat(n - 4);
-    let shapes: [(&dyn Fn(usize) -> String, usize); 3] = [
-        (&nested, DEEPEST_NESTING / 2),
-        (&chain, MOST_TESTS),
-        (&padded, MOST_BYTES),
-    ];
+    let shapes: [(&dyn Fn(usize) -> String, usize); 3] =
+        [(&nested, DEEPEST_NESTING / 2), (&chain, MOST_TESTS), (&padded, MOST_BYTES)];
     for (shape, limit) in shapes {
         assert!(passing(&shape(limit)).is_ok());
         let message = passing(&shape(limit + 1)).unwrap_err().to_string();
-        assert!(
-            message.contains("at most") && message.len() < 500,
-            "{message}"
-        );
+        assert!(message.contains("at most") && message.len() < 500, "{message}");
     }
     assert_eq!(passing(&("not ".repeat(100_001) + "open")).unwrap(), [1]);
 }

@@ -96,13 +96,7 @@ impl Query {
     /// # Ok::<(), cairn::Error>(())
     /// ```
     pub fn explain(&self) -> Result<Explanation> {
-        let Self {
-            mode,
-            min_length,
-            max_length,
-            strategy,
-            ..
-        } = *self;
+        let Self { mode, min_length, max_length, strategy, .. } = *self;
         if let Some(max_length) = max_length.filter(|&max_length| max_length < min_length) {
             let message = format!("min-length {min_length} is more than max-length {max_length}");
             return Err(crate::Error::invalid(message));
@@ -110,20 +104,12 @@ impl Query {
         let expression = Expression::parse(&self.expression)?;
         let (language, _) = Language::bind(&expression, None, &self.prefixes, self.undirected)?;
         let weighted = self.weight.is_some();
-        let planner = Planner {
-            language: &language,
-            mode,
-            min_length,
-            max_length,
-            weighted,
-        };
+        let planner = Planner { language: &language, mode, min_length, max_length, weighted };
         let method = weakest_method(planner, strategy)?;
 
         let words = Words::new(&language.nfa, min_length, max_length);
         let finite = words.is_finite();
-        let downward_closed = words
-            .is_downward_closed(language.is_plainly_downward_closed)
-            .ok();
+        let downward_closed = words.is_downward_closed(language.is_plainly_downward_closed).ok();
         let shape = words.shape();
         let (is_ste_known, shape) = (shape.is_ok(), shape.ok().flatten());
         let is_plainly_tractable = finite || downward_closed == Some(true) || shape.is_some();
@@ -145,10 +131,7 @@ impl Query {
             downward_closed,
             simple_tractable,
             trail_tractable,
-            ste: shape
-                .filter(|shape| shape.is_simple_transitive)
-                .as_ref()
-                .map(measures),
+            ste: shape.filter(|shape| shape.is_simple_transitive).as_ref().map(measures),
             strategy: method.name(strategy),
             guarantee,
             is_ste_known,
@@ -160,11 +143,9 @@ impl Query {
 /// A search may run from either end, and summaries need a DFA for the direction taken.
 fn weakest_method(planner: Planner<'_>, strategy: Strategy) -> Result<Method> {
     match planner.method(strategy)? {
-        Method::Summary(_) => Planner {
-            language: &planner.language.reversed(),
-            ..planner
+        Method::Summary(_) => {
+            Planner { language: &planner.language.reversed(), ..planner }.method(strategy)
         }
-        .method(strategy),
         method => Ok(method),
     }
 }

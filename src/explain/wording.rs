@@ -16,10 +16,7 @@ pub(super) fn notes(
     for_trails: Guarantee,
     is_two_way: bool,
 ) -> Vec<String> {
-    let mut notes = vec![
-        expectation(guarantee).to_owned(),
-        reason(query.mode, method, is_two_way),
-    ];
+    let mut notes = vec![expectation(guarantee).to_owned(), reason(query.mode, method, is_two_way)];
     let is_bounded = |guarantee| !matches!(guarantee, Guarantee::None | Guarantee::Unknown);
     let trails = match is_bounded(for_trails) && query.mode != Mode::Trail {
         true => format!("--mode trail makes it {for_trails}, "),
@@ -125,21 +122,11 @@ fn shape_reason(shape: &Shape, mode: Mode) -> String {
     let Shape { left, right, .. } = shape;
     let transitive = "is simple transitive (one starred set of labels between two bounded parts)";
     let (form, measure, value) = match (shape.is_simple_transitive, mode) {
-        (false, _) => (
-            "has the form a{k}/w?/a*",
-            "the length of w is",
-            left.conflicts,
-        ),
-        (true, Mode::Trail) => (
-            transitive,
-            "its conflict positions number",
-            left.conflicts + right.conflicts,
-        ),
-        (true, _) => (
-            transitive,
-            "its cut borders add up to",
-            left.border.end + right.border.end,
-        ),
+        (false, _) => ("has the form a{k}/w?/a*", "the length of w is", left.conflicts),
+        (true, Mode::Trail) => {
+            (transitive, "its conflict positions number", left.conflicts + right.conflicts)
+        }
+        (true, _) => (transitive, "its cut borders add up to", left.border.end + right.border.end),
     };
     format!(
         "the language {form}, and {measure} {value}. That many edges may have to be tried in every \
@@ -155,12 +142,7 @@ impl fmt::Display for Explanation {
             None => "unknown",
         };
         let ste = match self.ste {
-            Some(Ste {
-                k,
-                left_cut,
-                right_cut,
-                conflict_positions,
-            }) => &format!(
+            Some(Ste { k, left_cut, right_cut, conflict_positions }) => &format!(
                 "yes: k = {k}, cut borders {left_cut} and {right_cut}, conflict positions {conflict_positions}"
             ),
             None if !self.is_ste_known => "unknown",
@@ -177,9 +159,7 @@ impl fmt::Display for Explanation {
         ];
         let rows = rows.map(|(name, value)| format!("{name:<19}{value}"));
         f.write_str(&rows.join("\n"))?;
-        self.notes
-            .iter()
-            .try_for_each(|note| write!(f, "\n\n{}", wrapped(note)))
+        self.notes.iter().try_for_each(|note| write!(f, "\n\n{}", wrapped(note)))
     }
 }
 

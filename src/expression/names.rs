@@ -40,12 +40,7 @@ pub(crate) struct Resolver<'a> {
 
 impl<'a> Resolver<'a> {
     pub(crate) fn new(graph: Option<&'a dyn Graph>, prefixes: &'a [(String, String)]) -> Self {
-        Self {
-            graph,
-            prefixes,
-            unknown: HashMap::default(),
-            warnings: Vec::new(),
-        }
+        Self { graph, prefixes, unknown: HashMap::default(), warnings: Vec::new() }
     }
 
     /// The label called `name`. Without a graph every name is a label.
@@ -63,10 +58,7 @@ impl<'a> Resolver<'a> {
             return Ok(Some(*self.unknown.entry(name).or_insert(next)));
         };
         let rdf_type = (is_bare && text == "a").then_some(RDF_TYPE);
-        for meaning in [expanded.as_deref(), Some(text), rdf_type]
-            .into_iter()
-            .flatten()
-        {
+        for meaning in [expanded.as_deref(), Some(text), rdf_type].into_iter().flatten() {
             if let Some(label) = graph.label_id(meaning)? {
                 return Ok(Some(label));
             }
@@ -81,9 +73,7 @@ impl<'a> Resolver<'a> {
             };
             let near = self.near(graph, expanded.as_ref().unwrap_or(text));
             let text = text.escape_debug();
-            self.warnings.push(format!(
-                "unknown label `{text}`{note} matches nothing{near}"
-            ));
+            self.warnings.push(format!("unknown label `{text}`{note} matches nothing{near}"));
         }
         Ok(None)
     }

@@ -16,13 +16,7 @@ use crate::{Error, Result};
 
 pub(super) fn parse(text: &str) -> Result<Tree> {
     let (token, span) = lexer::token(text, 0)?;
-    let mut parser = Parser {
-        text,
-        token,
-        span,
-        previous: 0..0,
-        open_groups: 0,
-    };
+    let mut parser = Parser { text, token, span, previous: 0..0, open_groups: 0 };
     let parsed = parser.choice()?;
     match parser.token {
         Token::End => Ok(parsed.tree),
@@ -62,9 +56,7 @@ impl Parser<'_> {
     }
 
     fn choice(&mut self) -> Result<Parsed> {
-        self.chain('|', Tree::Choice, |parser| {
-            parser.chain('/', Tree::Sequence, Self::element)
-        })
+        self.chain('|', Tree::Choice, |parser| parser.chain('/', Tree::Sequence, Self::element))
     }
 
     fn chain(
@@ -272,10 +264,7 @@ impl Parser<'_> {
         let Some(next) = next else {
             return self.expected(&wanted);
         };
-        let (before, after) = (
-            self.text[..self.span.start].trim(),
-            self.text[next..].trim(),
-        );
+        let (before, after) = (self.text[..self.span.start].trim(), self.text[next..].trim());
         let mended = format!("{before}/{after}");
         let is_short = mended.len() <= 60 && !mended.contains(char::is_control);
         let example = match is_short && after.starts_with(|c| !"*+?{|/)".contains(c)) {
@@ -283,9 +272,7 @@ impl Parser<'_> {
             false => "a/b",
         };
         let found = self.found();
-        self.error(format!(
-            "expected {wanted}, found {found}; a sequence is written `{example}`"
-        ))
+        self.error(format!("expected {wanted}, found {found}; a sequence is written `{example}`"))
     }
 
     fn found(&self) -> String {

@@ -18,11 +18,7 @@ use crate::{Canceller, Error, ErrorKind, Render, Result, Stats, state};
 /// How long the caller waits for a thread before it looks at its own stops.
 const PATIENCE: Duration = Duration::from_millis(10);
 /// What a thread does for one parcel.
-const PARCEL: Quota = Quota {
-    rows: u64::MAX,
-    volume: super::RENDERED_VOLUME,
-    work: 1 << 17,
-};
+const PARCEL: Quota = Quota { rows: u64::MAX, volume: super::RENDERED_VOLUME, work: 1 << 17 };
 /// Roughly the most memory that one rendered parcel takes.
 pub(super) const PARCEL_MEMORY: usize = 1 << 20;
 
@@ -71,15 +67,7 @@ impl Member {
     pub(super) fn new(lane: Box<dyn Lane>) -> Self {
         let (parcels, spare, reached, is_done, failure) = Default::default();
         let stats = lane.stats();
-        Self {
-            seat: Seat::Here(lane),
-            parcels,
-            spare,
-            reached,
-            is_done,
-            stats,
-            failure,
-        }
+        Self { seat: Seat::Here(lane), parcels, spare, reached, is_done, stats, failure }
     }
 
     pub(super) fn lane(&mut self) -> Result<&mut dyn Lane> {
@@ -108,19 +96,10 @@ impl Member {
             }
         };
         let (pause, halt) = (Arc::new(AtomicBool::new(false)), Canceller::default());
-        let cancellers = resources
-            .stops
-            .cancellers
-            .iter()
-            .map(Canceller::for_other_threads);
-        let stops = Stops {
-            cancellers: cancellers.chain([halt.clone()]).collect(),
-            ..resources.stops
-        };
-        lane.set_resources(Resources {
-            stops,
-            ..resources.clone()
-        });
+        let cancellers = resources.stops.cancellers.iter().map(Canceller::for_other_threads);
+        let stops =
+            Stops { cancellers: cancellers.chain([halt.clone()]).collect(), ..resources.stops };
+        lane.set_resources(Resources { stops, ..resources.clone() });
         let ((deliver, full), (empty, returned)) = (channel::bounded(ahead), channel::unbounded());
         let (paused, mut renderer) = (pause.clone(), renderer());
         let work = move || {
@@ -129,25 +108,15 @@ impl Member {
                 let mut parcel: Parcel = returned.try_recv().unwrap_or_default();
                 outcome = fill(&mut *lane, &mut parcel, PARCEL);
                 // A failure here comes again, at the right row, when the caller renders them.
-                _ = renderer
-                    .as_mut()
-                    .map(|renderer| parcel.render(&mut **renderer));
+                _ = renderer.as_mut().map(|renderer| parcel.render(&mut **renderer));
                 is_last = parcel.chunk.is_last;
                 is_last |= deliver.send(parcel).is_err();
             }
             (lane, outcome)
         };
-        let thread = thread::Builder::new()
-            .name("cairn-search".into())
-            .spawn(work);
+        let thread = thread::Builder::new().name("cairn-search".into()).spawn(work);
         let thread = thread.map_err(|error| Error::io("cannot start a search thread", &error))?;
-        self.seat = Seat::Away(Worker {
-            thread,
-            full,
-            empty,
-            pause,
-            halt,
-        });
+        self.seat = Seat::Away(Worker { thread, full, empty, pause, halt });
         Ok(())
     }
 
@@ -229,10 +198,7 @@ impl Member {
     pub(super) fn restore(&mut self, input: &mut dyn Read, view: &View) -> Result<()> {
         (self.parcels, self.reached, self.is_done) = state::read(input)?;
         let is_sound = |parcel: &Parcel| {
-            parcel
-                .chunk
-                .rows
-                .is_sound(view.node_count(), |step| view.is_in_range(step))
+            parcel.chunk.rows.is_sound(view.node_count(), |step| view.is_in_range(step))
         };
         if !self.parcels.iter().all(is_sound) {
             return Err(Error::damaged_state());

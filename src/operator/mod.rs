@@ -76,10 +76,7 @@ fn resources(query: &Query, stops: &Stops) -> Resources {
     let memory = query.memory - (query.memory / 4).min(128 << 20);
     Resources {
         memory: memory.try_into().unwrap_or(usize::MAX),
-        spill_directory: query
-            .spill_directory
-            .clone()
-            .unwrap_or_else(std::env::temp_dir),
+        spill_directory: query.spill_directory.clone().unwrap_or_else(std::env::temp_dir),
         stops: stops.clone(),
     }
 }
@@ -90,9 +87,7 @@ fn deadline(timeout: Option<Duration>) -> Option<Instant> {
 
 impl fmt::Debug for Operator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Operator")
-            .field("query", &self.query)
-            .finish_non_exhaustive()
+        f.debug_struct("Operator").field("query", &self.query).finish_non_exhaustive()
     }
 }
 
@@ -110,17 +105,11 @@ impl Operator {
         team: impl FnOnce(&Job, &Resources) -> Result<Team>,
     ) -> Result<Self> {
         let canceller = query.canceller.clone().unwrap_or_default();
-        let stops = Stops {
-            cancellers: vec![canceller],
-            deadline: deadline(query.timeout),
-        };
+        let stops = Stops { cancellers: vec![canceller], deadline: deadline(query.timeout) };
         let (job, warnings) = Job::bind(graph, &query, &stops)?;
         let team = team(&job, &resources(&query, &stops))?;
         Ok(Self {
-            earlier: Stats {
-                strategy: team.strategy(),
-                ..Stats::default()
-            },
+            earlier: Stats { strategy: team.strategy(), ..Stats::default() },
             team,
             total: Count::default(),
             cap: query.limit,
@@ -143,11 +132,7 @@ impl Operator {
     /// into it before; cancelling and the timeout act inside it too. A failure comes with no rows.
     pub fn pull(&mut self, batch: &mut Batch, rows: usize, work: u64) -> Result<Progress> {
         batch.0.clear();
-        let quota = Quota {
-            rows: rows.max(1) as u64,
-            volume: BATCH_VOLUME,
-            work,
-        };
+        let quota = Quota { rows: rows.max(1) as u64, volume: BATCH_VOLUME, work };
         self.deliver(quota, false, &mut |parcel, rows| {
             if batch.is_empty() && rows == (0..parcel.chunk.rows.len()) {
                 std::mem::swap(&mut batch.0, &mut parcel.chunk.rows);
@@ -159,10 +144,7 @@ impl Operator {
                     return Ok(index - first);
                 }
                 let row = parcel.chunk.rows.row(index, &mut parcel.place);
-                batch.0.push(&Row {
-                    shared: if index == first { 0 } else { row.shared },
-                    ..row
-                });
+                batch.0.push(&Row { shared: if index == first { 0 } else { row.shared }, ..row });
             }
             Ok(rows.len())
         })
@@ -184,14 +166,9 @@ impl Operator {
             .ok_or_else(|| Error::invalid("rows cannot be written before `render_with`"))?;
         let mut buffer = std::mem::take(&mut self.buffer);
         let mut put = |bytes: &[u8]| {
-            sink.write_all(bytes)
-                .map_err(|error| Error::io("cannot write the rows", &error))
+            sink.write_all(bytes).map_err(|error| Error::io("cannot write the rows", &error))
         };
-        let quota = Quota {
-            rows: u64::MAX,
-            volume: RENDERED_VOLUME,
-            work,
-        };
+        let quota = Quota { rows: u64::MAX, volume: RENDERED_VOLUME, work };
         let outcome = self.deliver(quota, true, &mut |parcel, rows| {
             parcel.render(&mut *renderer)?;
             let (rendered, text) = parcel.text(rows);
@@ -220,16 +197,11 @@ impl Operator {
         if !self.is_done() {
             let answer = self.query.answer;
             let room = self.remaining_limit().unwrap_or(u64::MAX);
-            quota.rows = if answer == Answer::Count {
-                room
-            } else {
-                quota.rows.min(room)
-            };
+            quota.rows = if answer == Answer::Count { room } else { quota.rows.min(room) };
             quota.work = quota.work.max(1);
             self.consider_threads(&mut quota)?;
             if (2..=self.query.threads).contains(&self.team.size()) {
-                self.team
-                    .start_threads(self.renderers.as_ref().filter(|_| renders))?;
+                self.team.start_threads(self.renderers.as_ref().filter(|_| renders))?;
             }
             let before = self.total.to_u64();
             match self.team.deliver(answer, quota, &mut self.total, sink) {
@@ -265,10 +237,8 @@ impl Operator {
         let is_young = work < MOST_REDONE && (1..MOST_REDONE).contains(&given);
         let is_far_from_limit = self.cap.is_none_or(|cap| cap / 16 > given.max(1 << 13));
         if is_young && is_far_from_limit && self.team.is_worth_sharing() {
-            let (resources, tally_work) = (
-                resources(&self.query, &self.stops),
-                tally_work(&self.job, &self.query),
-            );
+            let (resources, tally_work) =
+                (resources(&self.query, &self.stops), tally_work(&self.job, &self.query));
             self.team = Team::new(&self.job, lanes, tally_work, given, &resources)?;
             self.earlier = stats;
         }
@@ -286,8 +256,7 @@ impl Operator {
 
     /// The rows given or the paths counted so far, also before the operator was saved.
     pub fn count(&self) -> Count {
-        self.cap
-            .map_or_else(|| self.total.clone(), |cap| self.total.at_most(cap).into())
+        self.cap.map_or_else(|| self.total.clone(), |cap| self.total.at_most(cap).into())
     }
 
     /// How many more rows the limit allows.
@@ -297,9 +266,7 @@ impl Operator {
 
     /// Allows this many further rows, or any number.
     pub fn set_limit(&mut self, rows: Option<u64>) {
-        let reached = self
-            .total
-            .at_most(self.cap.or(self.spent_cap).unwrap_or(u64::MAX));
+        let reached = self.total.at_most(self.cap.or(self.spent_cap).unwrap_or(u64::MAX));
         (self.cap, self.spent_cap) = (rows.map(|rows| reached.saturating_add(rows)), None);
     }
 
@@ -329,8 +296,7 @@ impl Operator {
 
     fn renew_resources(&mut self) {
         self.failure = None;
-        self.team
-            .set_resources(&resources(&self.query, &self.stops));
+        self.team.set_resources(&resources(&self.query, &self.stops));
     }
 
     /// A handle that cancels this operator from anywhere.
@@ -340,19 +306,9 @@ impl Operator {
 
     /// What this run has done so far.
     pub fn stats(&self) -> Stats {
-        let earlier_rows = if self.query.answer == Answer::Count {
-            0
-        } else {
-            self.resumed_at
-        };
-        let paths = self
-            .count()
-            .to_u128()
-            .map(|paths| paths.saturating_sub(earlier_rows.into()));
-        let mut stats = Stats {
-            paths,
-            ..self.earlier
-        };
+        let earlier_rows = if self.query.answer == Answer::Count { 0 } else { self.resumed_at };
+        let paths = self.count().to_u128().map(|paths| paths.saturating_sub(earlier_rows.into()));
+        let mut stats = Stats { paths, ..self.earlier };
         self.team.add_to(&mut stats);
         stats
     }

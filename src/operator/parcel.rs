@@ -76,32 +76,19 @@ impl Parcel {
     /// How many of `rows` are rendered, from the first on, and their bytes.
     pub(super) fn text(&self, rows: Range<usize>) -> (usize, &[u8]) {
         let end = rows.end.min(self.rendered().end);
-        let start_of = |row: usize| {
-            self.ends[..row - self.first_rendered]
-                .last()
-                .map_or(0, |&end| end)
-        };
-        (
-            end - rows.start,
-            &self.text[start_of(rows.start)..start_of(end)],
-        )
+        let start_of =
+            |row: usize| self.ends[..row - self.first_rendered].last().map_or(0, |&end| end);
+        (end - rows.start, &self.text[start_of(rows.start)..start_of(end)])
     }
 
     /// The rows still to be given that share the next one's position.
     pub(super) fn next_block(&mut self) -> Option<(Position, Range<usize>)> {
         let (blocks, rows) = (&self.chunk.blocks, self.chunk.rows.len());
-        while blocks
-            .get(self.block + 1)
-            .is_some_and(|&(_, first)| first <= self.given)
-        {
+        while blocks.get(self.block + 1).is_some_and(|&(_, first)| first <= self.given) {
             self.block += 1;
         }
-        let position = blocks
-            .get(self.block)
-            .map_or_else(Position::default, |block| block.0);
-        let end = blocks
-            .get(self.block + 1)
-            .map_or(rows, |&(_, first)| first.min(rows));
+        let position = blocks.get(self.block).map_or_else(Position::default, |block| block.0);
+        let end = blocks.get(self.block + 1).map_or(rows, |&(_, first)| first.min(rows));
         (self.given < end).then_some((position, self.given..end))
     }
 }

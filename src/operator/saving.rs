@@ -22,12 +22,7 @@ struct Summary {
 type Identity = (u64, u32, u64, u32);
 
 fn identity(graph: &dyn Graph) -> Identity {
-    (
-        graph.fingerprint(),
-        graph.node_count(),
-        graph.edge_id_bound(),
-        graph.label_count(),
-    )
+    (graph.fingerprint(), graph.node_count(), graph.edge_id_bound(), graph.label_count())
 }
 
 impl Operator {
@@ -59,21 +54,14 @@ impl Operator {
         state::read_header(input)?;
         let query: Query = serde_json::from_slice(&state::read_bytes(input)?)
             .map_err(|_| Error::damaged_state())?;
-        let Summary {
-            graph: saved_on,
-            total,
-            cap,
-            spent_cap,
-            work,
-        } = state::read(input)?;
+        let Summary { graph: saved_on, total, cap, spent_cap, work } = state::read(input)?;
         if saved_on != identity(&*graph) {
             return Err(Error::invalid(
                 "the search was saved on another graph, or another version of it",
             ));
         }
-        let operator = Self::with_team(graph, query, |job, resources| {
-            Team::restore(job, resources, input)
-        })?;
+        let operator =
+            Self::with_team(graph, query, |job, resources| Team::restore(job, resources, input))?;
         Ok(Self {
             resumed_at: total.at_most(u64::MAX),
             total,

@@ -68,24 +68,16 @@ impl Team {
     }
 
     pub(super) fn is_worth_sharing(&mut self) -> bool {
-        self.size() == 1
-            && self.members[0]
-                .lane()
-                .is_ok_and(|lane| lane.is_worth_sharing())
+        self.size() == 1 && self.members[0].lane().is_ok_and(|lane| lane.is_worth_sharing())
     }
 
     pub(super) fn is_exhausted(&self) -> bool {
-        self.members
-            .iter()
-            .all(|member| member.is_done && member.parcels.is_empty())
+        self.members.iter().all(|member| member.is_done && member.parcels.is_empty())
     }
 
     /// Adds the lanes' figures to `stats`.
     pub(super) fn add_to(&self, stats: &mut Stats) {
-        self.members
-            .iter()
-            .rev()
-            .for_each(|member| stats.include(&member.stats));
+        self.members.iter().rev().for_each(|member| stats.include(&member.stats));
     }
 
     /// Gives each lane a thread, if it has none.
@@ -98,12 +90,8 @@ impl Team {
 
     /// Ends the threads: `at_once`, or when they have finished what they are doing.
     pub(super) fn stop_threads(&mut self, at_once: bool) {
-        self.members
-            .iter()
-            .for_each(|member| member.call_back(at_once));
-        self.members
-            .iter_mut()
-            .for_each(|member| member.welcome(&self.resources));
+        self.members.iter().for_each(|member| member.call_back(at_once));
+        self.members.iter_mut().for_each(|member| member.welcome(&self.resources));
     }
 
     pub(super) fn set_resources(&mut self, resources: &Resources) {
@@ -139,11 +127,7 @@ impl Team {
                     parcel.given += skipped as usize;
                     let offered = quota.rows.min((rows.end - parcel.given) as u64) as usize;
                     let rows = parcel.given..parcel.given + offered;
-                    let taken = if rows.is_empty() {
-                        0
-                    } else {
-                        sink(parcel, rows)?
-                    };
+                    let taken = if rows.is_empty() { 0 } else { sink(parcel, rows)? };
                     parcel.given += taken;
                     total.add_u64(taken as u64);
                     quota.rows -= taken as u64;
@@ -203,17 +187,13 @@ impl Team {
                 least = Some((rank, next));
             }
         }
-        least
-            .filter(|_| !total.is_infinite())
-            .map_or(Next::Finished, |(_, next)| next)
+        least.filter(|_| !total.is_infinite()).map_or(Next::Finished, |(_, next)| next)
     }
 
     pub(super) fn save(&mut self, out: &mut dyn Write) -> Result<()> {
         self.stop_threads(false);
         state::write(out, &(self.size(), self.to_skip))?;
-        self.members
-            .iter_mut()
-            .try_for_each(|member| member.save(out))
+        self.members.iter_mut().try_for_each(|member| member.save(out))
     }
 
     pub(super) fn restore(job: &Job, resources: &Resources, input: &mut dyn Read) -> Result<Self> {
@@ -222,9 +202,7 @@ impl Team {
             return Err(Error::damaged_state());
         }
         let mut team = Self::new(job, lanes, 0, to_skip, resources)?;
-        team.members
-            .iter_mut()
-            .try_for_each(|member| member.restore(input, &job.reader.view))?;
+        team.members.iter_mut().try_for_each(|member| member.restore(input, &job.reader.view))?;
         Ok(team)
     }
 }
@@ -232,17 +210,7 @@ impl Team {
 /// One lane's share of `resources`, and the parcels that it may get ahead by.
 fn divide(resources: &Resources, lanes: usize) -> (Resources, usize) {
     let share = resources.memory / lanes;
-    let ahead = if lanes == 1 {
-        0
-    } else {
-        (share / 4 / PARCEL_MEMORY).clamp(1, MOST_AHEAD)
-    };
+    let ahead = if lanes == 1 { 0 } else { (share / 4 / PARCEL_MEMORY).clamp(1, MOST_AHEAD) };
     let memory = share - (ahead * PARCEL_MEMORY).min(share / 4);
-    (
-        Resources {
-            memory,
-            ..resources.clone()
-        },
-        ahead,
-    )
+    (Resources { memory, ..resources.clone() }, ahead)
 }

@@ -130,8 +130,7 @@ impl<M: Metric> Conflicts<M> {
             return false;
         }
         self.resources.clear();
-        self.resources
-            .extend(walk.iter().map(|&step| question.used.resource(step)));
+        self.resources.extend(walk.iter().map(|&step| question.used.resource(step)));
         self.resources.sort_unstable();
         let (known, mut repeats) = (self.critical.len(), false);
         for pair in self.resources.windows(2).filter(|pair| pair[0] == pair[1]) {
@@ -139,10 +138,7 @@ impl<M: Metric> Conflicts<M> {
             self.critical.entry(pair[0]).or_insert(bit);
             repeats = true;
         }
-        debug_assert!(
-            !repeats || self.critical.len() > known,
-            "a critical resource repeated"
-        );
+        debug_assert!(!repeats || self.critical.len() > known, "a critical resource repeated");
         repeats
     }
 
@@ -187,14 +183,8 @@ impl<M: Metric> Conflicts<M> {
                 }
                 continue;
             }
-            let label = Label {
-                step: next.step,
-                state: next.set,
-                measure,
-                length,
-                parent,
-                rival: NONE,
-            };
+            let label =
+                Label { step: next.step, state: next.set, measure, length, parent, rival: NONE };
             if !self.admit(question, label, meter) {
                 continue;
             }
@@ -207,10 +197,8 @@ impl<M: Metric> Conflicts<M> {
                 self.offer(product, request, label as u32, list, meter);
             }
             if label % 256 == 255 {
-                meter.hold(
-                    self.memory() + product.cache_memory(),
-                    "the search for a completion",
-                )?;
+                meter
+                    .hold(self.memory() + product.cache_memory(), "the search for a completion")?;
             }
         }
         self.reached = M::NEVER;
@@ -233,16 +221,8 @@ impl<M: Metric> Conflicts<M> {
             let state = product.subsets.members(request.set)[member];
             let (step, length) = (Step::default(), request.question.prefix.len() as u32);
             let measure = request.measure;
-            self.labels.push(Label {
-                step,
-                state,
-                measure,
-                length,
-                parent: NONE,
-                rival: NONE,
-            });
-            self.masks
-                .resize(self.labels.len() * self.critical.len().div_ceil(64), 0);
+            self.labels.push(Label { step, state, measure, length, parent: NONE, rival: NONE });
+            self.masks.resize(self.labels.len() * self.critical.len().div_ceil(64), 0);
             let list = product.split_list(request.question.node(), state, meter)?;
             self.offer(product, request, member as u32, list, meter);
         }
@@ -264,16 +244,9 @@ impl<M: Metric> Conflicts<M> {
         if M::WEIGHTED && question.max_length.is_some_and(|max| from.length >= max) {
             return;
         }
-        let forbidden = if from.parent == NONE {
-            question.forbidden
-        } else {
-            &[]
-        };
+        let forbidden = if from.parent == NONE { question.forbidden } else { &[] };
         for (index, next) in product.moves.iter().enumerate().skip(index) {
-            let estimate = from
-                .measure
-                .plus(next.bound)
-                .max(M::hops(question.min_length));
+            let estimate = from.measure.plus(next.bound).max(M::hops(question.min_length));
             if estimate > request.ceiling {
                 return;
             }
@@ -281,8 +254,7 @@ impl<M: Metric> Conflicts<M> {
                 && forbidden.binary_search(&next.step.edge()).is_err()
             {
                 let longest_first = Reverse(from.length);
-                self.candidates
-                    .push(Reverse((estimate, longest_first, parent, index as u32)));
+                self.candidates.push(Reverse((estimate, longest_first, parent, index as u32)));
                 return;
             }
             meter.add(1);
@@ -296,8 +268,7 @@ impl<M: Metric> Conflicts<M> {
         let (index, parent) = (self.labels.len(), label.parent as usize);
         if words > 0 {
             self.masks.truncate(index * words);
-            self.masks
-                .extend_from_within(parent * words..(parent + 1) * words);
+            self.masks.extend_from_within(parent * words..(parent + 1) * words);
             if let Some(&bit) = self.critical.get(&question.used.resource(label.step)) {
                 let word = &mut self.masks[index * words + bit / 64];
                 if *word >> (bit % 64) & 1 != 0 {
@@ -309,10 +280,7 @@ impl<M: Metric> Conflicts<M> {
         let (node, state) = (label.step.node, label.state);
         let is_short = label.length < question.min_length;
         label.rival = if is_short {
-            self.latest_short
-                .get(&(node, state, label.length))
-                .copied()
-                .unwrap_or(NONE)
+            self.latest_short.get(&(node, state, label.length)).copied().unwrap_or(NONE)
         } else {
             let latest = self.latest.get(state, node);
             let is_current = self.labels.get(latest as usize).is_some_and(|other| {
@@ -329,10 +297,7 @@ impl<M: Metric> Conflicts<M> {
         while let Some(other) = self.labels.get(rival) {
             if other.measure <= label.measure
                 && (!length_matters || other.length <= label.length)
-                && mask(rival)
-                    .iter()
-                    .zip(mask(index))
-                    .all(|(theirs, ours)| theirs & !ours == 0)
+                && mask(rival).iter().zip(mask(index)).all(|(theirs, ours)| theirs & !ours == 0)
             {
                 return false;
             }
@@ -340,8 +305,7 @@ impl<M: Metric> Conflicts<M> {
             rival = other.rival as usize;
         }
         if is_short {
-            self.latest_short
-                .insert((node, state, label.length), index as u32);
+            self.latest_short.insert((node, state, label.length), index as u32);
         } else {
             self.latest.set(state, node, index as u32);
         }

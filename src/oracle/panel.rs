@@ -58,14 +58,11 @@ impl<M: Metric> Panel<M> {
         request: &Request<'_, M>,
         meter: &mut Meter,
     ) -> Result<Verdict<M>, Halt> {
-        let outcome = self
-            .look_up(product, request, meter)
-            .transpose()
-            .unwrap_or_else(|| {
-                let began = meter.work();
-                let outcome = self.attempt(product, request, meter);
-                outcome.inspect(|_| self.precedents.earn(request, meter.work() - began))
-            });
+        let outcome = self.look_up(product, request, meter).transpose().unwrap_or_else(|| {
+            let began = meter.work();
+            let outcome = self.attempt(product, request, meter);
+            outcome.inspect(|_| self.precedents.earn(request, meter.work() - began))
+        });
         match outcome {
             Ok(_) => (self.attempts, self.answers) = (0, self.answers + 1),
             Err(Halt::Allowance) => self.attempts = self.attempts.saturating_add(1),
@@ -87,31 +84,20 @@ impl<M: Metric> Panel<M> {
                 Advice::Relax(blockers, allowance) => (blockers, allowance),
                 Advice::None => break,
             };
-            let mut used = self
-                .blockers
-                .take()
-                .unwrap_or_else(|| request.question.used.emptied());
+            let mut used = self.blockers.take().unwrap_or_else(|| request.question.used.emptied());
             blockers.iter().for_each(|&blocker| used.set(blocker, true));
-            let relaxed = Request {
-                question: Question {
-                    used: &used,
-                    ..request.question
-                },
-                ..*request
-            };
+            let relaxed =
+                Request { question: Question { used: &used, ..request.question }, ..*request };
             let began = meter.work();
             let outcome = self.learn(product, &relaxed, allowance, meter);
-            blockers
-                .iter()
-                .for_each(|&blocker| used.set(blocker, false));
+            blockers.iter().for_each(|&blocker| used.set(blocker, false));
             self.blockers = Some(used);
             let verdict = match outcome {
                 Err(Halt::Error(error)) => return Err(error.into()),
                 outcome => outcome.ok(),
             };
             let answer = verdict.map(|verdict| (verdict, &self.witness[..]));
-            self.precedents
-                .record(request, blockers, meter.work() - began, answer);
+            self.precedents.record(request, blockers, meter.work() - began, answer);
         }
         Ok(None)
     }
@@ -137,14 +123,12 @@ impl<M: Metric> Panel<M> {
             return Err(halt);
         };
         let (view, question) = (&mut product.reader.view, &request.question);
-        match meter.beside(held, |meter| {
-            meter.within(allowance, |m| oracle.shortest(view, question, m))
-        }) {
+        match meter
+            .beside(held, |meter| meter.within(allowance, |m| oracle.shortest(view, question, m)))
+        {
             Ok(Some(steps)) => {
                 self.witness = steps;
-                Ok(Verdict::Shortest(
-                    request.measure.plus(M::hops(self.witness.len() as u32)),
-                ))
+                Ok(Verdict::Shortest(request.measure.plus(M::hops(self.witness.len() as u32))))
             }
             Ok(None) => Ok(Verdict::AtLeast(M::NEVER)),
             Err(Halt::Memory(_)) if matches!(halt, Halt::Allowance) => Err(halt),
@@ -164,29 +148,17 @@ impl<M: Metric> Panel<M> {
         // it at once, while a search from the prefix would cover all the rest of the graph.
         let mut sharper = None;
         if allowance > FIRST_ALLOWANCE && *request.question.goals != Goals::Any {
-            let (used, distance) = (
-                request.question.used,
-                sharper.insert(product.new_distance()),
-            );
-            let grown = meter.beside(
-                self.memory() + product.cache_memory() + meter.room / 2,
-                |meter| {
-                    distance.grow(
-                        &mut product.reader,
-                        Some(used),
-                        (allowance, allowance),
-                        meter,
-                    )
-                },
-            );
+            let (used, distance) = (request.question.used, sharper.insert(product.new_distance()));
+            let grown =
+                meter.beside(self.memory() + product.cache_memory() + meter.room / 2, |meter| {
+                    distance.grow(&mut product.reader, Some(used), (allowance, allowance), meter)
+                });
             if let Err(Halt::Error(error)) = grown {
                 return Err(error.into());
             }
         }
-        let (conflicts, witness) = (
-            self.conflicts.as_mut().ok_or(Halt::Allowance)?,
-            &mut self.witness,
-        );
+        let (conflicts, witness) =
+            (self.conflicts.as_mut().ok_or(Halt::Allowance)?, &mut self.witness);
         let outcome = meter.beside(sharper.as_ref().map_or(0, Distance::memory), |meter| {
             meter.within(allowance, |m| {
                 conflicts.shortest(product, (request, sharper.as_ref()), witness, m)
@@ -211,9 +183,7 @@ impl<M: Metric> Panel<M> {
             self.forget();
         }
         self.conflicts.iter_mut().for_each(Conflicts::release);
-        self.guaranteed
-            .iter_mut()
-            .for_each(|oracle| oracle.release());
+        self.guaranteed.iter_mut().for_each(|oracle| oracle.release());
     }
 
     pub(crate) fn memory(&self) -> usize {

@@ -58,10 +58,7 @@ impl<M: Metric> Precedents<M> {
     /// A [`Verdict::Shortest`] fills `witness`.
     #[inline]
     pub(super) fn advise(&self, request: &Request<'_, M>, witness: &mut Vec<Step>) -> Advice<M> {
-        let Some(place) = self
-            .places
-            .get(&place_of(request))
-            .filter(|_| is_general(request))
+        let Some(place) = self.places.get(&place_of(request)).filter(|_| is_general(request))
         else {
             return Advice::None;
         };
@@ -69,10 +66,7 @@ impl<M: Metric> Precedents<M> {
         let mut blockers = vec![used.resource(question.prefix[question.prefix.len() - 1])];
         for precedent in &place.precedents {
             if precedent.forbidden != question.forbidden
-                || !precedent
-                    .blockers
-                    .iter()
-                    .all(|&blocker| used.contains(blocker))
+                || !precedent.blockers.iter().all(|&blocker| used.contains(blocker))
             {
                 continue;
             }
@@ -91,11 +85,7 @@ impl<M: Metric> Precedents<M> {
         blockers.sort_unstable();
         blockers.dedup();
         let is_promising = blockers.len() <= MOST_BLOCKERS && place.credit > DEAR;
-        if is_promising {
-            Advice::Relax(blockers, 2 * place.credit)
-        } else {
-            Advice::None
-        }
+        if is_promising { Advice::Relax(blockers, 2 * place.credit) } else { Advice::None }
     }
 
     /// Notes the `work` that a question took without a precedent.

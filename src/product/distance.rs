@@ -51,20 +51,11 @@ impl Backward {
         while let Some((state, letters)) = pending.pop_front() {
             if to_accept[state as usize] == u32::MAX {
                 to_accept[state as usize] = letters;
-                pending.extend(
-                    nfa.moves(state)
-                        .iter()
-                        .map(|&(_, before)| (before, letters + 1)),
-                );
+                pending.extend(nfa.moves(state).iter().map(|&(_, before)| (before, letters + 1)));
             }
         }
         let ways_in = nfa.states().map(|_| OnceLock::new()).collect();
-        Self {
-            nfa,
-            to_accept,
-            has_one_start: language.nfa.start().len() == 1,
-            ways_in,
-        }
+        Self { nfa, to_accept, has_one_start: language.nfa.start().len() == 1, ways_in }
     }
 
     #[inline]
@@ -72,10 +63,7 @@ impl Backward {
         self.ways_in[state as usize].get_or_init(|| {
             let moves = self.nfa.moves(state);
             let scan = Scan::of(&reader.view.language().alphabet, moves.iter().map(|m| m.0));
-            let only = moves
-                .first()
-                .map(|m| m.1)
-                .filter(|&q| moves.iter().all(|m| m.1 == q));
+            let only = moves.first().map(|m| m.1).filter(|&q| moves.iter().all(|m| m.1 == q));
             Box::new(WayIn { scan, only })
         })
     }
@@ -114,10 +102,7 @@ impl<M: Metric> Distance<M> {
     pub(crate) fn new(backward: Arc<Backward>, table: Table<M>, horizon: M) -> Self {
         Self {
             backward,
-            destination: Destination {
-                goals: Goals::Any,
-                terminal: None,
-            },
+            destination: Destination { goals: Goals::Any, terminal: None },
             horizon,
             table,
             next_goal: None,
@@ -154,9 +139,7 @@ impl<M: Metric> Distance<M> {
         } else if self.destination.terminal == Some(node) {
             M::NEVER
         } else {
-            (!self.table.get(state, node))
-                .min(self.radius)
-                .max(M::hops(letters))
+            (!self.table.get(state, node)).min(self.radius).max(M::hops(letters))
         }
     }
 
@@ -191,9 +174,7 @@ impl<M: Metric> Distance<M> {
                 break;
             };
             self.radius = distance.plus(M::hops(1));
-            let states = state
-                .as_ref()
-                .map_or(backward.nfa.start(), std::slice::from_ref);
+            let states = state.as_ref().map_or(backward.nfa.start(), std::slice::from_ref);
             let credit = paid - self.spent;
             if paid < AMPLE_CREDIT {
                 let degree =
@@ -208,9 +189,7 @@ impl<M: Metric> Distance<M> {
             if state.is_some() || reader.view.allows_node(node)? && !used.is_some_and(is_used) {
                 for &state in states {
                     work +=
-                        reader
-                            .view
-                            .read(node, &backward.way_in(state, reader).scan, &mut steps)?;
+                        reader.view.read(node, &backward.way_in(state, reader).scan, &mut steps)?;
                     if let Some(used) = used {
                         steps.retain(|&step| !used.blocks(step));
                     }
@@ -234,18 +213,15 @@ impl<M: Metric> Distance<M> {
     ) -> usize {
         match (state, self.next_goal, backward.nfa.start()) {
             (None, Some(first), &[accepting]) if matches!(self.destination.goals, Goals::Any) => {
-                let (next, work) = reader
-                    .view
-                    .skip_bare(first, &backward.way_in(accepting, reader).scan);
+                let (next, work) =
+                    reader.view.skip_bare(first, &backward.way_in(accepting, reader).scan);
                 self.next_goal = Some(next);
                 return work;
             }
             (Some(_), ..) if self.prefetched > 0 => self.prefetched -= 1,
             (Some(state), ..) if self.line.len() >= 8 * PREFETCH => {
                 let nodes: [NodeId; PREFETCH] = std::array::from_fn(|index| self.line[index].0);
-                reader
-                    .view
-                    .prefetch(&nodes, &backward.way_in(state, reader).scan);
+                reader.view.prefetch(&nodes, &backward.way_in(state, reader).scan);
                 self.prefetched = PREFETCH - 1;
             }
             _ => {}
@@ -256,13 +232,11 @@ impl<M: Metric> Distance<M> {
     /// The frontier's nearest member. A goal stands for all its accepting states.
     #[inline]
     fn nearest(&mut self, reader: &Reader) -> Option<(M, NodeId, Option<StateId>)> {
-        self.next_goal = self
-            .next_goal
-            .and_then(|from| match &self.destination.goals {
-                Goals::Any => (from < reader.view.node_count()).then_some(from),
-                Goals::One(goal) => (from <= *goal).then_some(*goal),
-                Goals::Several(goals) => goals.range(from..).next(),
-            });
+        self.next_goal = self.next_goal.and_then(|from| match &self.destination.goals {
+            Goals::Any => (from < reader.view.node_count()).then_some(from),
+            Goals::One(goal) => (from <= *goal).then_some(*goal),
+            Goals::Several(goals) => goals.range(from..).next(),
+        });
         if let Some(goal) = self.next_goal {
             return Some((M::ZERO, goal, None));
         }
@@ -301,10 +275,7 @@ impl<M: Metric> Distance<M> {
         (distance, node, state): (M, NodeId, StateId),
         steps: &[Step],
     ) -> crate::Result<()> {
-        let (only, terminal) = (
-            backward.way_in(state, reader).only,
-            self.destination.terminal,
-        );
+        let (only, terminal) = (backward.way_in(state, reader).only, self.destination.terminal);
         for &step in steps.iter().filter(|step| terminal != Some(step.node)) {
             let farther = distance.plus(M::step(reader.price::<M>(step)?));
             if let Some(before) = only {
@@ -355,10 +326,7 @@ impl<M: Metric> Distance<M> {
         self.table.memory()
             + self.line.capacity() * size_of::<(NodeId, StateId)>()
             + self.heap.capacity() * size_of::<(M, NodeId, StateId)>()
-            + self
-                .starts
-                .as_ref()
-                .map_or(0, |starts| starts.capacity() * size_of::<NodeId>())
+            + self.starts.as_ref().map_or(0, |starts| starts.capacity() * size_of::<NodeId>())
             + self.steps.capacity() * size_of::<Step>()
     }
 }

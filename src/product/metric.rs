@@ -46,9 +46,7 @@ pub(crate) trait Metric:
     /// The greatest measure, short of `NEVER`, of a path of at most `longest` steps.
     fn horizon(longest: Option<u32>) -> Self {
         let any = Self::narrow(Self::NEVER.into() - 1);
-        longest
-            .filter(|_| !Self::WEIGHTED)
-            .map_or(any, |longest| any.min(Self::hops(longest)))
+        longest.filter(|_| !Self::WEIGHTED).map_or(any, |longest| any.min(Self::hops(longest)))
     }
 }
 

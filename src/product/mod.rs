@@ -41,10 +41,7 @@ impl Reader {
     #[inline]
     fn reading(&self, from: NodeId, step: Step) -> Reading {
         let (letter, is_loop) = (self.view.letter(step), from == step.node);
-        Reading {
-            letter: letter & !u32::from(is_loop),
-            is_loop,
-        }
+        Reading { letter: letter & !u32::from(is_loop), is_loop }
     }
 }
 
@@ -61,12 +58,7 @@ pub(crate) struct Move<M: Metric> {
 
 impl<M: Metric> Move<M> {
     fn end_of_list() -> Self {
-        Self {
-            step: Step::default(),
-            set: DEAD,
-            bound: M::NEVER,
-            price: Default::default(),
-        }
+        Self { step: Step::default(), set: DEAD, bound: M::NEVER, price: Default::default() }
     }
 }
 
@@ -97,9 +89,7 @@ impl<M: Metric> Product<M> {
         let backward = Arc::new(Backward::of(&language));
         let branches = language.nfa.states().any(|state| {
             let moves = language.nfa.moves(state);
-            moves
-                .windows(2)
-                .any(|pair| pair[0].0 / 2 == pair[1].0 / 2 && pair[0].1 != pair[1].1)
+            moves.windows(2).any(|pair| pair[0].0 / 2 == pair[1].0 / 2 && pair[0].1 != pair[1].1)
         });
         Self {
             distance: Distance::new(backward.clone(), Table::new(nodes, spare), horizon),
@@ -136,11 +126,7 @@ impl<M: Metric> Product<M> {
     /// At most the measure of any walk from here to a goal.
     #[inline]
     pub(crate) fn bound(&self, node: NodeId, set: SetId) -> M {
-        let bounds = self
-            .subsets
-            .members(set)
-            .iter()
-            .map(|&q| self.distance.bound(node, q));
+        let bounds = self.subsets.members(set).iter().map(|&q| self.distance.bound(node, q));
         bounds.min().unwrap_or(M::NEVER)
     }
 
@@ -179,10 +165,7 @@ impl<M: Metric> Product<M> {
     #[inline(never)]
     fn fill(&mut self, node: NodeId, set: SetId, split: bool, meter: &mut Meter) -> Result<usize> {
         let mut steps = std::mem::take(&mut self.steps);
-        let work = self
-            .reader
-            .view
-            .read(node, self.subsets.scan(set), &mut steps)?;
+        let work = self.reader.view.read(node, self.subsets.scan(set), &mut steps)?;
         meter.add(work);
         self.work_filling += work as u64;
         let (mut start, mut last) = (self.moves.len(), None);
@@ -192,21 +175,12 @@ impl<M: Metric> Product<M> {
                 Some((same, next)) if same == reading => next,
                 _ => last.insert((reading, self.subsets.next(set, reading))).1,
             };
-            let parts = if split {
-                self.subsets.members(next)
-            } else {
-                &[next]
-            };
+            let parts = if split { self.subsets.members(next) } else { &[next] };
             for &set in parts {
                 let onward = self.bound(step.node, set);
                 if onward < self.horizon {
                     let price = self.reader.price::<M>(step)?;
-                    self.moves.push(Move {
-                        step,
-                        set,
-                        bound: onward.plus(M::step(price)),
-                        price,
-                    });
+                    self.moves.push(Move { step, set, bound: onward.plus(M::step(price)), price });
                 }
             }
         }
@@ -220,8 +194,7 @@ impl<M: Metric> Product<M> {
         let after_start = i32::try_from(self.moves.len()).map(|_| start as u32 + 1);
         let after_start =
             after_start.map_err(|_| crate::meter::Halt::Memory("the cache of moves"))?;
-        self.lists
-            .set(2 * set + u32::from(split), node, after_start);
+        self.lists.set(2 * set + u32::from(split), node, after_start);
         Ok(start)
     }
 
@@ -230,20 +203,12 @@ impl<M: Metric> Product<M> {
     #[inline]
     pub(crate) fn follow(&mut self, from: NodeId, set: SetId, step: Step) -> Result<Move<M>> {
         let in_range = self.reader.view.is_in_range(step);
-        let set = if in_range {
-            self.subsets.next(set, self.reader.reading(from, step))
-        } else {
-            DEAD
-        };
+        let set =
+            if in_range { self.subsets.next(set, self.reader.reading(from, step)) } else { DEAD };
         if set == DEAD {
             return Err(Error::damaged_state());
         }
-        Ok(Move {
-            step,
-            set,
-            bound: M::ZERO,
-            price: self.reader.price::<M>(step)?,
-        })
+        Ok(Move { step, set, bound: M::ZERO, price: self.reader.price::<M>(step)? })
     }
 
     /// Drops the lists of moves, as their bounds are stale or their memory is needed.

@@ -54,14 +54,7 @@ impl Subsets {
     pub(crate) fn new(language: Arc<Language>) -> Self {
         let singletons = language.nfa.states().collect();
         let (larger, ids, rows) = Default::default();
-        Self {
-            language,
-            singletons,
-            larger,
-            ids,
-            rows,
-            bytes: 0,
-        }
+        Self { language, singletons, larger, ids, rows, bytes: 0 }
     }
 
     pub(crate) fn start(&mut self) -> SetId {
@@ -79,9 +72,7 @@ impl Subsets {
 
     #[inline]
     pub(crate) fn is_accepting(&self, set: SetId) -> bool {
-        self.members(set)
-            .iter()
-            .any(|&state| self.language.nfa.is_accepting(state))
+        self.members(set).iter().any(|&state| self.language.nfa.is_accepting(state))
     }
 
     /// The steps that `set` can take.
@@ -128,9 +119,7 @@ impl Subsets {
         if !matches!(self.rows.get(set as usize), Some(Some(_))) {
             self.add_row(set);
         }
-        self.rows[set as usize]
-            .as_mut()
-            .expect("the row was just added")
+        self.rows[set as usize].as_mut().expect("the row was just added")
     }
 
     #[cold]
@@ -140,8 +129,7 @@ impl Subsets {
         let scan = Scan::of(alphabet, moves.map(|&(letter, _)| letter));
         let next = vec![UNKNOWN; 3 * alphabet.class_count() as usize];
         self.bytes += size_of::<Row>() + scan.memory() + vec_memory(&next) + 64;
-        self.rows
-            .resize_with(self.rows.len().max(set as usize + 1), || None);
+        self.rows.resize_with(self.rows.len().max(set as usize + 1), || None);
         self.rows[set as usize] = Some(Box::new(Row { scan, next }));
     }
 

@@ -35,12 +35,7 @@ pub(crate) fn vec_memory<T>(vector: &Vec<T>) -> usize {
 
 impl<T: Copy + Default> Table<T> {
     pub(crate) fn new(nodes: NodeId, spare: usize) -> Self {
-        Self {
-            rows: Vec::new(),
-            nodes: nodes as usize,
-            bytes: 0,
-            spare,
-        }
+        Self { rows: Vec::new(), nodes: nodes as usize, bytes: 0, spare }
     }
 
     #[inline(always)]
@@ -67,8 +62,7 @@ impl<T: Copy + Default> Table<T> {
 
     fn set_sparse(&mut self, state: usize, node: NodeId, value: T) {
         if self.rows.len() <= state {
-            self.rows
-                .resize_with(state + 1, || Row::Sparse(HashMap::default()));
+            self.rows.resize_with(state + 1, || Row::Sparse(HashMap::default()));
         }
         let Row::Sparse(row) = &mut self.rows[state] else {
             return;

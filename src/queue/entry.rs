@@ -51,9 +51,7 @@ impl Prefix {
     /// The node after the first `length` steps.
     #[inline]
     pub(crate) fn node(&self, length: usize) -> NodeId {
-        length
-            .checked_sub(1)
-            .map_or(self.origin.start, |last| self.steps[last].node)
+        length.checked_sub(1).map_or(self.origin.start, |last| self.steps[last].node)
     }
 
     /// Stamps the first `length` steps, and gives the time of the last.
@@ -69,10 +67,7 @@ impl Prefix {
     /// How many parts, up to those of the first `length` steps, were there at `time`.
     #[inline]
     pub(super) fn parts_since(&self, time: u64, length: usize) -> usize {
-        self.stamps[..=length]
-            .iter()
-            .rposition(|&stamp| stamp <= time)
-            .map_or(0, |last| last + 1)
+        self.stamps[..=length].iter().rposition(|&stamp| stamp <= time).map_or(0, |last| last + 1)
     }
 
     pub(crate) fn memory(&self) -> usize {
@@ -120,9 +115,7 @@ fn take(bytes: &mut &[u8]) -> Option<u64> {
     let size = usize::from(*bytes.first()? & 7) + 1;
     let word = match bytes.first_chunk() {
         Some(&word) => u64::from_le_bytes(word),
-        None => bytes
-            .iter()
-            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        None => bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
     };
     if size < 8 {
         *bytes = bytes.get(size..)?;
@@ -149,10 +142,7 @@ pub(super) fn encode(
         put(bytes, origin.start.into());
     }
     let fresh = &steps[common.saturating_sub(1)..];
-    put(
-        bytes,
-        2 * fresh.len() as u64 + u64::from(matches!(extent, Extent::Itself)),
-    );
+    put(bytes, 2 * fresh.len() as u64 + u64::from(matches!(extent, Extent::Itself)));
     for step in fresh {
         put(bytes, step.key);
         put(bytes, step.node.into());
@@ -169,18 +159,13 @@ pub(super) fn encode(
 
 impl Entry {
     pub(crate) fn extent(&self) -> Extent<'_> {
-        if self.closed {
-            Extent::Itself
-        } else {
-            Extent::Without(&self.forbidden)
-        }
+        if self.closed { Extent::Itself } else { Extent::Without(&self.forbidden) }
     }
 
     /// Becomes the entry that was written after this one.
     #[inline]
     pub(super) fn decode(&mut self, mut bytes: &[u8], is_first: bool) -> Result<()> {
-        self.read(&mut bytes, is_first)
-            .ok_or_else(Error::damaged_state)
+        self.read(&mut bytes, is_first).ok_or_else(Error::damaged_state)
     }
 
     #[inline]
@@ -194,10 +179,7 @@ impl Entry {
         // The writer may have known of fewer common parts than there are; merging needs them all.
         let mut agrees = true;
         if self.common == 0 {
-            let origin = Origin {
-                rank: take(bytes)?,
-                start: take(bytes)? as NodeId,
-            };
+            let origin = Origin { rank: take(bytes)?, start: take(bytes)? as NodeId };
             agrees = !is_first && origin == self.origin;
             (self.origin, self.common) = (origin, agrees.into());
         }
@@ -205,11 +187,8 @@ impl Entry {
         self.closed = shape % 2 == 1;
         let mut length = kept;
         for _ in 0..shape / 2 {
-            let step = Step {
-                key: take(bytes)?,
-                node: take(bytes)? as u32,
-                label: take(bytes)? as u32,
-            };
+            let step =
+                Step { key: take(bytes)?, node: take(bytes)? as u32, label: take(bytes)? as u32 };
             agrees = agrees && self.steps.get(length) == Some(&step);
             if agrees {
                 self.common += 1;

@@ -23,17 +23,12 @@ pub(super) struct Runs {
 
 impl Runs {
     pub(super) fn reusing(log: Log) -> Self {
-        Self {
-            log,
-            count: 0,
-            last: 0,
-        }
+        Self { log, count: 0, last: 0 }
     }
 
     pub(super) fn begin_run(&mut self) {
         let previous = std::mem::replace(&mut self.last, self.log.end());
-        self.log
-            .append(|bytes| bytes.extend(previous.to_le_bytes()));
+        self.log.append(|bytes| bytes.extend(previous.to_le_bytes()));
         self.count = self.count.saturating_add(1);
     }
 }
@@ -54,9 +49,7 @@ impl Head {
         if self.offset >= self.end {
             return Ok(false);
         }
-        let record = log
-            .read(&mut self.offset, &mut self.window)
-            .map_err(unreadable)?;
+        let record = log.read(&mut self.offset, &mut self.window).map_err(unreadable)?;
         self.entry.decode(record, is_first)?;
         Ok(true)
     }
@@ -94,11 +87,8 @@ impl Merge {
             let mut head = self.spare.pop().unwrap_or_default();
             (head.offset, head.end) = (self.runs.last, self.unopened_end);
             head.window = Window::default();
-            let link = self
-                .runs
-                .log
-                .read(&mut head.offset, &mut head.window)
-                .map_err(unreadable)?;
+            let link =
+                self.runs.log.read(&mut head.offset, &mut head.window).map_err(unreadable)?;
             let previous = u64::from_le_bytes(link.try_into().map_err(|_| Error::damaged_state())?);
             self.unopened_end = std::mem::replace(&mut self.runs.last, previous);
             self.runs.count -= 1;
@@ -144,10 +134,7 @@ impl Merge {
             self.heads.swap(0, best);
         }
         if let Some((leader, others)) = self.heads.split_first_mut() {
-            for other in others
-                .iter_mut()
-                .filter(|head| head.entry.common == leader.entry.common)
-            {
+            for other in others.iter_mut().filter(|head| head.entry.common == leader.entry.common) {
                 other.entry.common = other.entry.compare(&leader.entry, other.entry.common).0;
             }
         }
@@ -155,8 +142,6 @@ impl Merge {
 
     pub(super) fn memory(&self) -> usize {
         let heads = self.heads.iter().chain(&self.spare);
-        heads
-            .map(|head| head.entry.memory() + head.window.memory())
-            .sum()
+        heads.map(|head| head.entry.memory() + head.window.memory()).sum()
     }
 }

@@ -90,24 +90,12 @@ impl Queue {
         let gap = bound.saturating_sub(self.level);
         let shared = gap >= NEAR;
         // A range is no wider than its distance from the level, so dealing it out halves that.
-        let key = if shared {
-            (bound >> (gap.ilog2() - 1) | 1) << (gap.ilog2() - 1)
-        } else {
-            bound
-        };
-        let found = self
-            .buckets
-            .iter()
-            .position(|b| b.key == key && b.shared == shared);
+        let key =
+            if shared { (bound >> (gap.ilog2() - 1) | 1) << (gap.ilog2() - 1) } else { bound };
+        let found = self.buckets.iter().position(|b| b.key == key && b.shared == shared);
         let index = found.unwrap_or_else(|| {
             let runs = Runs::reusing(self.spare.pop().unwrap_or_default());
-            self.buckets.push(Bucket {
-                key,
-                shared,
-                least: bound,
-                runs,
-                last_push: (0, 0),
-            });
+            self.buckets.push(Bucket { key, shared, least: bound, runs, last_push: (0, 0) });
             self.buckets.len() - 1
         });
         let bucket = &mut self.buckets[index];
@@ -121,10 +109,7 @@ impl Queue {
         };
         bucket.least = bucket.least.min(bound);
         let path = (prefix.origin, &prefix.steps()[..length], common);
-        bucket
-            .runs
-            .log
-            .append(|bytes| entry::encode(bytes, bound, path, extent));
+        bucket.runs.log.append(|bytes| entry::encode(bytes, bound, path, extent));
     }
 
     /// The next entry of this level.
@@ -171,10 +156,8 @@ impl Queue {
 
     /// Moves entries from the open runs to the buckets that now fit them, as one run.
     fn deal(&mut self) -> Result<usize> {
-        let (mut merge, mut prefix) = (
-            std::mem::take(&mut self.merge),
-            std::mem::take(&mut self.dealt),
-        );
+        let (mut merge, mut prefix) =
+            (std::mem::take(&mut self.merge), std::mem::take(&mut self.dealt));
         let mut work = 0;
         while let Some(entry) = merge.peek().filter(|_| work < DEAL) {
             // After a restore the prefix is empty, whatever the entry has in common.
@@ -186,10 +169,7 @@ impl Queue {
                 Some(kept) => prefix.truncate(kept),
                 None => prefix.restart(entry.origin),
             }
-            let fresh = entry
-                .steps
-                .get(prefix.steps().len()..)
-                .ok_or_else(Error::damaged_state)?;
+            let fresh = entry.steps.get(prefix.steps().len()..).ok_or_else(Error::damaged_state)?;
             fresh.iter().for_each(|&step| prefix.push(step));
             work += 1 + fresh.len() / 8;
             self.push(entry.bound, &mut prefix, entry.steps.len(), entry.extent());
@@ -235,11 +215,7 @@ impl Queue {
 
     pub(crate) fn spillable_memory(&self) -> usize {
         let waiting = self.buckets.iter().map(|bucket| &bucket.runs.log);
-        waiting
-            .chain(&self.spare)
-            .chain([&self.merge.runs.log])
-            .map(Log::memory)
-            .sum()
+        waiting.chain(&self.spare).chain([&self.merge.runs.log]).map(Log::memory).sum()
     }
 
     pub(crate) fn fixed_memory(&self) -> usize {
@@ -252,8 +228,7 @@ impl Queue {
         for log in self.logs() {
             let mut offset = 0;
             loop {
-                log.copy_from(offset, SECTION_SIZE, &mut records)
-                    .map_err(merge::unreadable)?;
+                log.copy_from(offset, SECTION_SIZE, &mut records).map_err(merge::unreadable)?;
                 state::write_bytes(out, &records)?;
                 offset += records.len() as u64;
                 if records.is_empty() {
@@ -279,18 +254,12 @@ impl Queue {
             }
             keep = keep.saturating_sub(log.memory());
         }
-        Ok(Self {
-            spilled_bytes,
-            ..queue
-        })
+        Ok(Self { spilled_bytes, ..queue })
     }
 }
 
 fn spill(log: &mut Log, directory: &Path) -> Result<u64> {
     log.spill(directory).map_err(|error| {
-        Error::io(
-            format_args!("cannot spill candidates to {}", directory.display()),
-            &error,
-        )
+        Error::io(format_args!("cannot spill candidates to {}", directory.display()), &error)
     })
 }

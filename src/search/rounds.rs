@@ -106,43 +106,20 @@ impl Rounds {
 
     /// Where the rows of `origin` at `level` stand, or without an origin all that are to come.
     pub(super) fn position(&self, level: u128, origin: Option<Origin>) -> Position {
-        let Turn {
-            goal,
-            root,
-            is_running,
-            ..
-        } = self.turn;
+        let Turn { goal, root, is_running, .. } = self.turn;
         let root = u64::from(root.saturating_sub(is_running.into()));
         let rank = origin.map_or(0, |origin| origin.rank);
         let start = Position::default();
         match (self.unit, self.is_one_round) {
-            (Unit::Goal, _) => Position {
-                root: u64::from(goal) / self.stripe,
-                ..start
-            },
-            (Unit::Root, false) => Position {
-                goal,
-                root: (root + u64::from(goal)) / self.stripe,
-                ..start
-            },
-            (Unit::Root, true) => Position {
-                goal,
-                level,
-                origin: (rank >> 32) / self.stripe,
-                ..start
-            },
-            (Unit::Prefix, false) => Position {
-                goal,
-                root,
-                level,
-                origin: rank,
-            },
-            (Unit::Prefix, true) => Position {
-                goal,
-                level,
-                origin: rank,
-                ..start
-            },
+            (Unit::Goal, _) => Position { root: u64::from(goal) / self.stripe, ..start },
+            (Unit::Root, false) => {
+                Position { goal, root: (root + u64::from(goal)) / self.stripe, ..start }
+            }
+            (Unit::Root, true) => {
+                Position { goal, level, origin: (rank >> 32) / self.stripe, ..start }
+            }
+            (Unit::Prefix, false) => Position { goal, root, level, origin: rank },
+            (Unit::Prefix, true) => Position { goal, level, origin: rank, ..start },
         }
     }
 
@@ -153,9 +130,7 @@ impl Rounds {
         meter: &mut Meter,
     ) -> Result<Seeding, Halt> {
         meter.add(1);
-        let Turn {
-            goal, root: index, ..
-        } = self.turn;
+        let Turn { goal, root: index, .. } = self.turn;
         if !self.turn.is_aimed {
             let Some(destination) = search.job.destination(goal) else {
                 return Ok(Seeding::Finished);
@@ -206,9 +181,7 @@ impl Rounds {
         if self.roots_are_reached || !matches!(search.job.roots, Ends::Any) {
             return false;
         }
-        let Product {
-            subsets, reader, ..
-        } = &mut search.product;
+        let Product { subsets, reader, .. } = &mut search.product;
         let start = subsets.start();
         if start == DEAD || subsets.is_accepting(start) && search.job.min_length == 0 {
             return false;
@@ -219,10 +192,7 @@ impl Rounds {
     }
 
     fn next_goal(&mut self) {
-        self.turn = Turn {
-            goal: self.turn.goal.saturating_add(1),
-            ..Turn::default()
-        };
+        self.turn = Turn { goal: self.turn.goal.saturating_add(1), ..Turn::default() };
     }
 
     /// Aims `search` as it was when `turn` was saved.
@@ -233,10 +203,7 @@ impl Rounds {
     ) -> Result<()> {
         self.turn = turn;
         if turn.is_aimed {
-            let destination = search
-                .job
-                .destination(turn.goal)
-                .ok_or_else(Error::damaged_state)?;
+            let destination = search.job.destination(turn.goal).ok_or_else(Error::damaged_state)?;
             search.aim(destination, self.roots_are_reached);
         }
         Ok(())
@@ -245,10 +212,7 @@ impl Rounds {
     fn root<M: Metric>(&mut self, search: &mut Enumerator<M>, index: u32) -> Option<NodeId> {
         let distance = &mut search.product.distance;
         let Some(starts) = &mut distance.starts else {
-            return search
-                .job
-                .roots
-                .get(index, search.product.reader.view.node_count());
+            return search.job.roots.get(index, search.product.reader.view.node_count());
         };
         if let (0, Goals::One(goal)) = (index, &distance.destination.goals) {
             return Some(*goal);
@@ -273,29 +237,16 @@ impl Rounds {
         let destination = &product.distance.destination;
         let closed = job.mode == Mode::Acyclic && destination.terminal == Some(root);
         if self.unit != Unit::Prefix {
-            return Ok(self.queue_part(
-                search,
-                (root, 0),
-                &Part {
-                    steps: Vec::new(),
-                    closed,
-                },
-            )?);
+            return Ok(self.queue_part(search, (root, 0), &Part { steps: Vec::new(), closed })?);
         }
         let splitter = match &mut self.splitter {
             Some(splitter) => splitter,
             none => none.insert(Splitter::new(job, destination.clone(), meter)?),
         };
-        let roots = job
-            .roots
-            .breadth()
-            .min(product.reader.view.node_count() as usize);
+        let roots = job.roots.breadth().min(product.reader.view.node_count() as usize);
         let wanted = PARTS.0.max(PARTS.1.saturating_mul(self.shard.1 as usize)) / roots;
         let parts = match closed {
-            true => vec![Part {
-                steps: Vec::new(),
-                closed,
-            }],
+            true => vec![Part { steps: Vec::new(), closed }],
             false => splitter.split(job, root, wanted, meter)?,
         };
         for (index, part) in (0..).zip(&parts) {
@@ -327,26 +278,12 @@ impl Rounds {
         // Distances never pass through a terminal, so they say nothing of paths that start there.
         let is_known =
             !part.steps.is_empty() || product.distance.destination.terminal != Some(root);
-        let onward = if is_known {
-            product.bound(node, set)
-        } else {
-            M::ZERO
-        };
+        let onward = if is_known { product.bound(node, set) } else { M::ZERO };
         let bound = measure.plus(onward).max(M::hops(search.job.min_length));
         if bound <= search.ceiling {
-            let extent = if part.closed {
-                Extent::Itself
-            } else {
-                Extent::Without(&[])
-            };
-            let bound = if search.job.is_unordered {
-                search.ceiling
-            } else {
-                bound
-            };
-            search
-                .queue
-                .push(bound.into(), &mut self.prefix, part.steps.len(), extent);
+            let extent = if part.closed { Extent::Itself } else { Extent::Without(&[]) };
+            let bound = if search.job.is_unordered { search.ceiling } else { bound };
+            search.queue.push(bound.into(), &mut self.prefix, part.steps.len(), extent);
         }
         Ok(())
     }

@@ -36,9 +36,7 @@ impl Splitter {
         // The memory bound must not change the parts; the fixed work bounds their memory instead.
         let room = std::mem::replace(&mut meter.room, usize::MAX);
         let grown =
-            product
-                .distance
-                .grow(&mut product.reader, None, (u64::MAX, DISTANCE_WORK), meter);
+            product.distance.grow(&mut product.reader, None, (u64::MAX, DISTANCE_WORK), meter);
         meter.room = room;
         grown.map(|_| Self { product })
     }
@@ -52,10 +50,8 @@ impl Splitter {
         meter: &mut Meter,
     ) -> Result<Vec<Part>, Halt> {
         let product = &mut self.product;
-        let (terminal, horizon) = (
-            product.distance.destination.terminal,
-            u32::horizon(job.longest),
-        );
+        let (terminal, horizon) =
+            (product.distance.destination.terminal, u32::horizon(job.longest));
         let mut open = VecDeque::from([(Vec::<Step>::new(), product.subsets.start())]);
         let (mut parts, mut copied) = (Vec::new(), 0);
         while open.len() + parts.len() < wanted && copied < MOST_STEPS {
@@ -67,10 +63,7 @@ impl Splitter {
             if steps.is_empty() || !closes && terminal != Some(node) {
                 let list = product.list(node, set, meter)?;
                 let is_near = |bound: u32| bound.plus(steps.len() as u32) <= horizon;
-                for next in product.moves[list..]
-                    .iter()
-                    .take_while(|next| is_near(next.bound))
-                {
+                for next in product.moves[list..].iter().take_while(|next| is_near(next.bound)) {
                     meter.add(1);
                     copied += 1 + steps.len();
                     if !repeats(job.mode, root, &steps, next.step) {
@@ -79,21 +72,12 @@ impl Splitter {
                 }
             }
             if product.is_goal(node, set) {
-                parts.push(Part {
-                    steps,
-                    closed: true,
-                });
+                parts.push(Part { steps, closed: true });
             }
         }
-        parts.extend(open.into_iter().map(|(steps, _)| Part {
-            steps,
-            closed: false,
-        }));
+        parts.extend(open.into_iter().map(|(steps, _)| Part { steps, closed: false }));
         parts.sort_unstable_by(|a, b| {
-            a.steps
-                .iter()
-                .map(|s| s.key)
-                .cmp(b.steps.iter().map(|s| s.key))
+            a.steps.iter().map(|s| s.key).cmp(b.steps.iter().map(|s| s.key))
         });
         product.forget_moves(true);
         Ok(parts)

@@ -90,13 +90,7 @@ impl<M: Metric> Stack<M> {
         }
         self.prefix.restart(origin);
         self.used.set_start(origin.start, true);
-        self.frames.push(Frame {
-            set,
-            measure: M::ZERO,
-            first: 0,
-            next: 0,
-            rest: M::NEVER,
-        });
+        self.frames.push(Frame { set, measure: M::ZERO, first: 0, next: 0, rest: M::NEVER });
         Ok(())
     }
 
@@ -110,17 +104,8 @@ impl<M: Metric> Stack<M> {
     /// Goes one step on, to a frame that has no children yet.
     #[inline(always)]
     pub(super) fn push(&mut self, next: &Move<M>) {
-        let (measure, first) = (
-            self.top().measure.plus(M::step(next.price)),
-            self.children.len(),
-        );
-        self.frames.push(Frame {
-            set: next.set,
-            measure,
-            first,
-            next: first,
-            rest: M::NEVER,
-        });
+        let (measure, first) = (self.top().measure.plus(M::step(next.price)), self.children.len());
+        self.frames.push(Frame { set: next.set, measure, first, next: first, rest: M::NEVER });
         self.step(next.step);
     }
 
@@ -179,10 +164,7 @@ impl<M: Metric> Stack<M> {
     }
 
     fn children_of(&self, length: usize) -> std::ops::Range<usize> {
-        let end = self
-            .frames
-            .get(length + 1)
-            .map_or(self.children.len(), |frame| frame.first);
+        let end = self.frames.get(length + 1).map_or(self.children.len(), |frame| frame.first);
         self.frames[length].first..end
     }
 
@@ -190,9 +172,7 @@ impl<M: Metric> Stack<M> {
     #[inline]
     pub(super) fn taken_edges(&self, length: usize) -> impl Iterator<Item = EdgeId> {
         let children = self.children[self.children_of(length)].iter();
-        children
-            .filter(|child| child.set != DEFERRED)
-            .map(|child| child.step.edge())
+        children.filter(|child| child.set != DEFERRED).map(|child| child.step.edge())
     }
 
     /// Finds every set of states anew, after their ids have changed.
@@ -201,10 +181,7 @@ impl<M: Metric> Stack<M> {
         for length in 0..self.frames.len() {
             self.frames[length].set = set;
             let (node, children) = (self.prefix.node(length), self.children_of(length));
-            for child in self.children[children]
-                .iter_mut()
-                .filter(|child| child.set != DEFERRED)
-            {
+            for child in self.children[children].iter_mut().filter(|child| child.set != DEFERRED) {
                 child.set = product.follow(node, set, child.step)?.set;
             }
             if let Some(&step) = self.prefix.steps().get(length) {
@@ -215,32 +192,15 @@ impl<M: Metric> Stack<M> {
     }
 
     pub(super) fn save(&self) -> SavedStack {
-        let child = |child: &Move<M>| {
-            (
-                child.step,
-                (child.set != DEFERRED).then(|| child.bound.into()),
-            )
-        };
-        let frames = self
-            .frames
-            .iter()
-            .enumerate()
-            .map(|(length, frame)| SavedFrame {
-                step: self.prefix.steps()[..length]
-                    .last()
-                    .copied()
-                    .unwrap_or_default(),
-                children: self.children[self.children_of(length)]
-                    .iter()
-                    .map(child)
-                    .collect(),
-                tried: frame.next - frame.first,
-                rest: frame.rest.into(),
-            });
-        SavedStack {
-            origin: self.prefix.origin,
-            frames: frames.collect(),
-        }
+        let child =
+            |child: &Move<M>| (child.step, (child.set != DEFERRED).then(|| child.bound.into()));
+        let frames = self.frames.iter().enumerate().map(|(length, frame)| SavedFrame {
+            step: self.prefix.steps()[..length].last().copied().unwrap_or_default(),
+            children: self.children[self.children_of(length)].iter().map(child).collect(),
+            tried: frame.next - frame.first,
+            rest: frame.rest.into(),
+        });
+        SavedStack { origin: self.prefix.origin, frames: frames.collect() }
     }
 
     pub(super) fn restore(&mut self, saved: SavedStack, product: &mut Product<M>) -> Result<()> {
@@ -253,14 +213,8 @@ impl<M: Metric> Stack<M> {
             for (index, &(step, bound)) in frame.children.iter().enumerate() {
                 let child = product.follow(self.node(), self.top().set, step)?;
                 self.children.push(match bound {
-                    Some(bound) => Move {
-                        bound: M::narrow(bound),
-                        ..child
-                    },
-                    None if index < frame.tried => Move {
-                        set: DEFERRED,
-                        ..child
-                    },
+                    Some(bound) => Move { bound: M::narrow(bound), ..child },
+                    None if index < frame.tried => Move { set: DEFERRED, ..child },
                     None => return Err(Error::damaged_state()),
                 });
             }

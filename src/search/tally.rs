@@ -110,9 +110,7 @@ impl<M: Metric> Tally<M> {
                 (Some(Known::Walks(walks)), Some(_)) if *walks == BigUint::ZERO => {}
                 (Some(Known::Walks(walks)), Some(visit)) => {
                     visit.walks += walks;
-                    visit.below = visit
-                        .below
-                        .max(self.ranks.get(&place.0).copied().unwrap_or(0));
+                    visit.below = visit.below.max(self.ranks.get(&place.0).copied().unwrap_or(0));
                     self.live = self.visits.len();
                 }
             }
@@ -153,15 +151,9 @@ impl<M: Metric> Tally<M> {
     ) -> Result<(), Halt> {
         let (node, set, wanted) = place;
         // A hash table that doubles holds three times its size for a moment.
-        let growth = if self.known.len() == self.known.capacity() {
-            2 * map_memory(&self.known)
-        } else {
-            0
-        };
-        meter.hold(
-            self.memory() + growth + product.cache_memory(),
-            "the table of counts",
-        )?;
+        let growth =
+            if self.known.len() == self.known.capacity() { 2 * map_memory(&self.known) } else { 0 };
+        meter.hold(self.memory() + growth + product.cache_memory(), "the table of counts")?;
         let is_terminal = product.distance.destination.terminal == Some(node);
         let next_move = if is_terminal || wanted.max == Some(0) {
             0
@@ -170,12 +162,7 @@ impl<M: Metric> Tally<M> {
         };
         let ends_here = wanted.min == 0 && wanted.cost == M::price(0) && product.is_goal(node, set);
         self.known.insert(place, Known::Open(self.visits.len()));
-        self.visits.push(Visit {
-            place,
-            next_move,
-            walks: u32::from(ends_here).into(),
-            below: 0,
-        });
+        self.visits.push(Visit { place, next_move, walks: u32::from(ends_here).into(), below: 0 });
         if ends_here {
             self.live = self.visits.len();
         }
@@ -184,13 +171,7 @@ impl<M: Metric> Tally<M> {
 
     /// Finishes the deepest visit. Returns false if its steps do not all go down in rank.
     fn close(&mut self, mode: Mode) -> bool {
-        let Some(Visit {
-            place,
-            walks,
-            below,
-            ..
-        }) = self.visits.pop()
-        else {
+        let Some(Visit { place, walks, below, .. }) = self.visits.pop() else {
             return false;
         };
         self.live = self.live.min(self.visits.len());

@@ -37,12 +37,7 @@ pub struct StoreBuilder {
 impl StoreBuilder {
     /// For a store in the directory `path`, which must be new, empty or a store.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self {
-            path: path.into(),
-            replace: false,
-            dedup: false,
-            settings: Settings::default(),
-        }
+        Self { path: path.into(), replace: false, dedup: false, settings: Settings::default() }
     }
 
     /// Whether a store that is there may be replaced. Its readers and cursors keep their snapshots.
@@ -79,10 +74,7 @@ impl StoreBuilder {
     /// Takes the store's lock and starts the load.
     pub fn begin(self) -> Result<BulkLoad> {
         let load = cairn_storage::BulkLoad::begin(&self.path, self.replace, self.settings)?;
-        Ok(BulkLoad {
-            load,
-            dedup: self.dedup,
-        })
+        Ok(BulkLoad { load, dedup: self.dedup })
     }
 }
 
@@ -141,9 +133,7 @@ impl BulkLoad {
         target: &str,
         values: &[(usize, Value<'_>)],
     ) -> Result<()> {
-        Ok(self
-            .load
-            .edge([source, label, target], values, self.dedup)?)
+        Ok(self.load.edge([source, label, target], values, self.dedup)?)
     }
 
     /// As [`edge`](Self::edge), unless one with the same source, label and target came before.

@@ -101,10 +101,7 @@ impl Cursor {
         let (directory, snapshot) = CursorDirectory::open(store.as_ref(), name, directory)?;
         let (_, mut state) = directory.read_state()?;
         let note = read_note(&mut state).map_err(|error| {
-            Error::new(
-                ErrorKind::Corrupt,
-                format!("cannot read cursor {name}: {error}"),
-            )
+            Error::new(ErrorKind::Corrupt, format!("cannot read cursor {name}: {error}"))
         })?;
         let operator = Operator::restore(Database::from_snapshot(snapshot).graph(), &mut state)?;
         Ok(Self::new(name, directory, operator, note))
@@ -193,8 +190,7 @@ impl Cursor {
         };
         let summary = serde_json::to_vec(&summary).map_err(|error| failed(error.into()))?;
         self.directory.write_state(&summary, |out| {
-            out.write_all(&(self.note.len() as u64).to_le_bytes())
-                .map_err(failed)?;
+            out.write_all(&(self.note.len() as u64).to_le_bytes()).map_err(failed)?;
             out.write_all(&self.note).map_err(failed)?;
             self.operator.save(out)
         })
@@ -203,9 +199,7 @@ impl Cursor {
 
 impl fmt::Debug for Cursor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cursor")
-            .field("name", &self.name)
-            .finish_non_exhaustive()
+        f.debug_struct("Cursor").field("name", &self.name).finish_non_exhaustive()
     }
 }
 
@@ -225,17 +219,6 @@ fn describe(entry: CursorEntry) -> CursorInfo {
     let summary = (entry.summary.map_err(|error| error.to_string()))
         .and_then(|bytes| serde_json::from_slice(&bytes).map_err(|error| error.to_string()));
     let damage = summary.as_ref().err().cloned();
-    let Summary {
-        expression,
-        rows,
-        finished,
-    } = summary.unwrap_or_default();
-    CursorInfo {
-        name: entry.name,
-        expression,
-        rows,
-        finished,
-        bytes: entry.bytes,
-        damage,
-    }
+    let Summary { expression, rows, finished } = summary.unwrap_or_default();
+    CursorInfo { name: entry.name, expression, rows, finished, bytes: entry.bytes, damage }
 }

@@ -36,20 +36,10 @@ pub(crate) fn index_segment(
     draft: &Draft,
 ) -> Result<()> {
     let kinds = PerElement::from_fn(|element| {
-        manifest.columns[element]
-            .iter()
-            .map(|heading| heading.kind)
-            .collect()
+        manifest.columns[element].iter().map(|heading| heading.kind).collect()
     });
     let salt = unique_number() as u32;
-    let index = Build {
-        job,
-        draft,
-        kinds: &kinds,
-        number,
-        salt,
-    }
-    .run(Some(directory.path()))?;
+    let index = Build { job, draft, kinds: &kinds, number, salt }.run(Some(directory.path()))?;
     manifest.fingerprint = unique_number();
     manifest.segments.push(SegmentEntry {
         number,

@@ -37,9 +37,7 @@ pub(crate) fn number_in(name: &str) -> Option<u64> {
 
 /// The numbers of the RocksDB directories in a store, ascending.
 pub(crate) fn records(path: &Path) -> Result<Vec<u64>> {
-    let names = disk::names(path)?
-        .into_iter()
-        .filter(|name| name.ends_with(RECORD_EXTENSION));
+    let names = disk::names(path)?.into_iter().filter(|name| name.ends_with(RECORD_EXTENSION));
     let mut numbers: Vec<u64> = names.filter_map(|name| number_in(&name)).collect();
     numbers.sort_unstable();
     Ok(numbers)
@@ -48,10 +46,7 @@ pub(crate) fn records(path: &Path) -> Result<Vec<u64>> {
 fn is_ours(path: &Path) -> bool {
     let header = |file| envelope::read_header(BufReader::new(file), manifest::KIND);
     path.join(LOCK).exists()
-        || matches!(
-            File::open(path.join(MANIFEST)).and_then(header),
-            Ok(Some(_))
-        )
+        || matches!(File::open(path.join(MANIFEST)).and_then(header), Ok(Some(_)))
 }
 
 /// Says plainly why `path` is no store, if it is none.
@@ -103,10 +98,7 @@ impl Directory {
 
     fn lock(path: &Path) -> Result<Self> {
         let lock = Lock::take(&path.join(LOCK), &format!("the store {}", path.display()))?;
-        Ok(Self {
-            path: std::path::absolute(path).context("open", path)?,
-            _lock: lock,
-        })
+        Ok(Self { path: std::path::absolute(path).context("open", path)?, _lock: lock })
     }
 
     pub fn path(&self) -> &Path {
@@ -117,9 +109,7 @@ impl Directory {
     pub fn next_number(&self, manifest: &Manifest) -> Result<u64> {
         let names = disk::names(&self.path)?;
         let numbers = names.iter().filter_map(|name| number_in(name));
-        let highest = numbers
-            .chain(manifest.segments.iter().map(|segment| segment.number))
-            .max();
+        let highest = numbers.chain(manifest.segments.iter().map(|segment| segment.number)).max();
         Ok(highest.unwrap_or(0).saturating_add(1))
     }
 
@@ -131,11 +121,7 @@ impl Directory {
 
     /// Removes the files that the manifest on disk does not name, and gives that manifest.
     pub fn sweep(&self) -> Result<Option<Manifest>> {
-        let exists = self
-            .path
-            .join(MANIFEST)
-            .try_exists()
-            .context("read", &self.path)?;
+        let exists = self.path.join(MANIFEST).try_exists().context("read", &self.path)?;
         let manifest = exists.then(|| read_manifest(&self.path)).transpose()?;
         let named = manifest
             .iter()
@@ -150,9 +136,7 @@ impl Directory {
             // The last writer may have failed before its commit was durable.
             disk::sync(&self.path)?;
         }
-        debris
-            .iter()
-            .try_for_each(|name| disk::remove(&self.path.join(name)))?;
+        debris.iter().try_for_each(|name| disk::remove(&self.path.join(name)))?;
         Ok(manifest)
     }
 }
@@ -180,20 +164,14 @@ impl Destination {
             )));
         }
         let refuse_existing = || match !replace && path.join(MANIFEST).exists() {
-            true => Err(Error::invalid(format!(
-                "there is already a store at {shown}; {advice}"
-            ))),
+            true => Err(Error::invalid(format!("there is already a store at {shown}; {advice}"))),
             false => Ok(()),
         };
         refuse_existing()?;
         let directory = Directory::lock(path)?;
         // Another load may have finished just before the lock was taken.
         refuse_existing()?;
-        let mut destination = Self {
-            directory,
-            replaced: None,
-            was_made,
-        };
+        let mut destination = Self { directory, replaced: None, was_made };
         destination.replaced = match destination.directory.sweep() {
             Err(failure) if failure.kind() == ErrorKind::Corrupt => None,
             manifest => manifest?,

@@ -16,10 +16,7 @@ impl Snapshot {
         &self,
         visit: impl FnMut(EdgeId, NodeId, LabelId, NodeId) -> Result<(), E>,
     ) -> Result<(), E> {
-        let settings = Settings {
-            memory: EXPORT_MEMORY,
-            ..Settings::default()
-        };
+        let settings = Settings { memory: EXPORT_MEMORY, ..Settings::default() };
         self.sorted_edges(&Job::new(std::env::temp_dir(), settings), visit)
     }
 
@@ -31,23 +28,13 @@ impl Snapshot {
         const ID_SHIFT: u32 = 2 * NODE_BITS + LABEL_BITS;
         let mut sorter = Sorter::new(job);
         for segment in &self.segments {
-            segment
-                .adjacency(Direction::Outgoing)
-                .for_each(|source, edge| {
-                    let triple = Triple {
-                        source,
-                        label: edge.label,
-                        target: edge.neighbour,
-                    };
-                    sorter.push(u128::from(edge.id) << ID_SHIFT | triple.pack())
-                })?;
+            segment.adjacency(Direction::Outgoing).for_each(|source, edge| {
+                let triple = Triple { source, label: edge.label, target: edge.neighbour };
+                sorter.push(u128::from(edge.id) << ID_SHIFT | triple.pack())
+            })?;
         }
         let mut emit = |key: u128| {
-            let Triple {
-                source,
-                label,
-                target,
-            } = Triple::unpack(key);
+            let Triple { source, label, target } = Triple::unpack(key);
             visit((key >> ID_SHIFT) as EdgeId, source, label, target)
         };
         // An edge waits for the next, which may be its removal.

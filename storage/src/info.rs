@@ -48,10 +48,7 @@ pub struct Sizes {
 
 impl Manifest {
     pub(crate) fn index_bytes(&self) -> u64 {
-        let files = self
-            .segments
-            .iter()
-            .flat_map(|segment| segment.index.digests());
+        let files = self.segments.iter().flat_map(|segment| segment.index.digests());
         files.map(|file| file.with_checksums()).sum()
     }
 }
@@ -62,10 +59,8 @@ impl Snapshot {
         let mut labels = BTreeMap::new();
         for label in 0..self.label_count() {
             let mut count = 0_u64;
-            for segment in self
-                .segments
-                .iter()
-                .filter(|segment| label < segment.entry.extent.labels.end)
+            for segment in
+                self.segments.iter().filter(|segment| label < segment.entry.extent.labels.end)
             {
                 let index = &segment.entry.index;
                 let change = index.data.label_counts.get(&segment.data, label.into())?;
@@ -86,12 +81,7 @@ impl Snapshot {
             node_columns: self.columns(Element::Node).to_vec(),
             edge_columns: self.columns(Element::Edge).to_vec(),
             deltas: self.segments.len() as u64 - 1,
-            sizes: Sizes {
-                index,
-                record,
-                cursors,
-                total: index + record + cursors,
-            },
+            sizes: Sizes { index, record, cursors, total: index + record + cursors },
         })
     }
 }

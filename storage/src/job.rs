@@ -23,11 +23,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self {
-            memory: 512 << 20,
-            cancel: None,
-            progress: None,
-        }
+        Self { memory: 512 << 20, cancel: None, progress: None }
     }
 }
 
@@ -42,11 +38,7 @@ pub(crate) struct Job {
 
 impl Job {
     pub fn new(directory: impl Into<PathBuf>, settings: Settings) -> Self {
-        Self {
-            directory: directory.into(),
-            settings,
-            is_durable: true,
-        }
+        Self { directory: directory.into(), settings, is_durable: true }
     }
 
     /// One of so many equal `parts` of the memory, in bytes.
@@ -66,10 +58,9 @@ impl Job {
 
     pub fn check_cancelled(&self) -> Result<()> {
         match &self.settings.cancel {
-            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::new(
-                ErrorKind::Cancelled,
-                "interrupted; nothing was changed",
-            )),
+            Some(flag) if flag.load(Ordering::Relaxed) => {
+                Err(Error::new(ErrorKind::Cancelled, "interrupted; nothing was changed"))
+            }
             _ => Ok(()),
         }
     }

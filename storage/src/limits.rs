@@ -28,9 +28,7 @@ pub(crate) fn check_text(role: &str, text: &str) -> Result<()> {
         return Ok(());
     }
     let (text, limit) = (quoted(text), LONGEST_TEXT >> 20);
-    Err(Error::invalid(format!(
-        "the {role} {text} is longer than {limit} MiB"
-    )))
+    Err(Error::invalid(format!("the {role} {text} is longer than {limit} MiB")))
 }
 
 /// As [`check_text`], but a name cannot be empty either.

@@ -104,10 +104,7 @@ pub(crate) struct PerElement<T> {
 
 impl<T> PerElement<T> {
     pub fn from_fn(mut make: impl FnMut(Element) -> T) -> Self {
-        Self {
-            node: make(Element::Node),
-            edge: make(Element::Edge),
-        }
+        Self { node: make(Element::Node), edge: make(Element::Edge) }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Element, &T)> {
@@ -143,9 +140,7 @@ pub(crate) fn unique_number() -> u64 {
 impl Manifest {
     pub fn read(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
-        envelope::read(path, KIND)?
-            .read_to_end(&mut bytes)
-            .context("read", path)?;
+        envelope::read(path, KIND)?.read_to_end(&mut bytes).context("read", path)?;
         Self::decode(&bytes, path)
     }
 
@@ -153,17 +148,14 @@ impl Manifest {
         let manifest: Self =
             serde_json::from_slice(bytes).map_err(|cause| Error::damaged(path, cause))?;
         let (mut before, mut edges) = (&Extent::default(), 0);
-        let consistent = manifest
-            .segments
-            .iter()
-            .all(|SegmentEntry { extent, index, .. }| {
-                let possible =
-                    extent.follows(before) && index.is_possible(extent) && index.removed <= edges;
-                if possible {
-                    (before, edges) = (extent, edges + index.added - index.removed);
-                }
-                possible
-            });
+        let consistent = manifest.segments.iter().all(|SegmentEntry { extent, index, .. }| {
+            let possible =
+                extent.follows(before) && index.is_possible(extent) && index.removed <= edges;
+            if possible {
+                (before, edges) = (extent, edges + index.added - index.removed);
+            }
+            possible
+        });
         if !consistent || manifest.segments.is_empty() {
             return Err(Error::damaged(path, "its segments do not fit together"));
         }
@@ -171,37 +163,27 @@ impl Manifest {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        envelope::write(path, KIND, |out| {
-            out.write_all(&self.encode(path)?).context("write", path)
-        })
+        envelope::write(path, KIND, |out| out.write_all(&self.encode(path)?).context("write", path))
     }
 
     pub fn encode(&self, path: &Path) -> Result<Vec<u8>> {
-        serde_json::to_vec(self)
-            .map_err(Into::into)
-            .context("write", path)
+        serde_json::to_vec(self).map_err(Into::into).context("write", path)
     }
 
     /// All the ids given out so far.
     pub fn extent(&self) -> Extent {
-        self.segments
-            .iter()
-            .fold(Extent::default(), |all, segment| {
-                all.through(&segment.extent)
-            })
+        self.segments.iter().fold(Extent::default(), |all, segment| all.through(&segment.extent))
     }
 
     pub fn edge_count(&self) -> u64 {
-        self.segments.iter().fold(0, |edges, segment| {
-            edges + segment.index.added - segment.index.removed
-        })
+        self.segments
+            .iter()
+            .fold(0, |edges, segment| edges + segment.index.added - segment.index.removed)
     }
 
     /// The names of the snapshot's index files.
     pub fn files(&self) -> impl Iterator<Item = String> {
-        self.segments
-            .iter()
-            .flat_map(|segment| crate::index::file_names(segment.number))
+        self.segments.iter().flat_map(|segment| crate::index::file_names(segment.number))
     }
 
     /// Adds an RDF prefix, unless it is known: queries that use it keep their meaning.

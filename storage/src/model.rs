@@ -99,11 +99,6 @@ pub struct Column {
 impl Column {
     /// A column about whose values nothing more is known.
     pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
-        Self {
-            name: name.into(),
-            kind,
-            missing: None,
-            range: None,
-        }
+        Self { name: name.into(), kind, missing: None, range: None }
     }
 }

@@ -29,22 +29,11 @@ const EDGE_VALUES: u8 = 4;
 const MANIFEST: u8 = 5;
 
 fn key(segment: u64, subject: u8, column: u16, chunk: u64) -> Vec<u8> {
-    [
-        &segment.to_be_bytes()[..],
-        &[subject],
-        &column.to_be_bytes(),
-        &chunk.to_be_bytes(),
-    ]
-    .concat()
+    [&segment.to_be_bytes()[..], &[subject], &column.to_be_bytes(), &chunk.to_be_bytes()].concat()
 }
 
 fn segment_of(table: &LiveFile) -> Option<u64> {
-    table
-        .start_key
-        .as_ref()?
-        .first_chunk()
-        .copied()
-        .map(u64::from_be_bytes)
+    table.start_key.as_ref()?.first_chunk().copied().map(u64::from_be_bytes)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,10 +54,7 @@ impl Record {
         let path = store.join(record_name(number));
         // The bindings would replace such bytes, and so open another directory.
         if path.to_str().is_none() {
-            return Err(Error::invalid(format!(
-                "the path {} is not UTF-8",
-                store.display()
-            )));
+            return Err(Error::invalid(format!("the path {} is not UTF-8", store.display())));
         }
         let mut options = Options::default();
         options.create_if_missing(access == Access::Create);
@@ -94,11 +80,7 @@ impl Record {
             Access::Write => DB::open(&options, &path),
             Access::Read => DB::open_for_read_only(&options, &path, false),
         };
-        Ok(Self {
-            db: db.map_err(|cause| failure(&path, &cause))?,
-            options,
-            path,
-        })
+        Ok(Self { db: db.map_err(|cause| failure(&path, &cause))?, options, path })
     }
 
     /// Opens the record of `manifest` to write, and discards the segments that it does not name.
@@ -118,16 +100,8 @@ impl Record {
 
     /// Discards the segments that `manifest`, which is durable, does not name.
     pub fn retain(&self, manifest: &Manifest) -> Result<()> {
-        for number in self
-            .attempt(self.db.live_files())?
-            .iter()
-            .filter_map(segment_of)
-        {
-            if manifest
-                .segments
-                .iter()
-                .all(|segment| segment.number != number)
-            {
+        for number in self.attempt(self.db.live_files())?.iter().filter_map(segment_of) {
+            if manifest.segments.iter().all(|segment| segment.number != number) {
                 let (first, last) = (key(number, 0, 0, 0), key(number, u8::MAX, 0, 0));
                 self.attempt(self.db.delete_file_in_range(first, last))?;
             }
@@ -140,16 +114,9 @@ impl Record {
         let path = self.path.with_file_name(NEW_TABLE);
         let mut table = SstFileWriter::create(&self.options);
         self.attempt(table.open(&path))?;
-        let plain = [
-            (NODES, &draft.nodes),
-            (LABELS, &draft.labels),
-            (EDGES, &draft.edges),
-        ];
+        let plain = [(NODES, &draft.nodes), (LABELS, &draft.labels), (EDGES, &draft.edges)];
         let plain = plain.map(|(subject, stream)| (subject, std::slice::from_ref(stream)));
-        let values = [
-            (NODE_VALUES, &draft.values.node[..]),
-            (EDGE_VALUES, &draft.values.edge[..]),
-        ];
+        let values = [(NODE_VALUES, &draft.values.node[..]), (EDGE_VALUES, &draft.values.edge[..])];
         for (subject, streams) in plain.into_iter().chain(values) {
             for (column, stream) in (0..).zip(streams) {
                 let mut position = 0;
@@ -171,10 +138,7 @@ impl Record {
     pub fn verify(&self, segment: &SegmentEntry) -> Result<()> {
         match self.digest(segment.number)? == segment.table {
             true => Ok(()),
-            false => Err(damaged(
-                &self.table(segment.number)?,
-                "its checksum does not match",
-            )),
+            false => Err(damaged(&self.table(segment.number)?, "its checksum does not match")),
         }
     }
 
@@ -207,12 +171,8 @@ impl Record {
 
     /// The manifest that came with the newest segment.
     pub fn last_manifest(&self) -> Result<Manifest> {
-        let newest = self
-            .attempt(self.db.live_files())?
-            .iter()
-            .filter_map(segment_of)
-            .max()
-            .unwrap_or(0);
+        let newest =
+            self.attempt(self.db.live_files())?.iter().filter_map(segment_of).max().unwrap_or(0);
         let bytes = self.attempt(self.db.get(key(newest, MANIFEST, 0, 0)))?;
         let bytes = bytes.ok_or_else(|| Error::damaged(&self.path, "it holds no whole segment"))?;
         let mut manifest = Manifest::decode(&bytes, &self.path)?;
@@ -225,9 +185,7 @@ impl Record {
 
     fn table(&self, number: u64) -> Result<PathBuf> {
         let tables = self.attempt(self.db.live_files())?;
-        let table = tables
-            .iter()
-            .find(|table| segment_of(table) == Some(number));
+        let table = tables.iter().find(|table| segment_of(table) == Some(number));
         let path = table.map(|table| self.path.join(table.name.trim_start_matches('/')));
         path.filter(|path| path.exists())
             .ok_or_else(|| damaged(&self.path, &format!("it lacks segment {number}")))
@@ -236,10 +194,7 @@ impl Record {
     fn digest(&self, number: u64) -> Result<Digest> {
         let path = self.table(number)?;
         let digest = |file: File| {
-            Ok(Digest {
-                bytes: file.metadata()?.len(),
-                checksum: envelope::checksum(file)?,
-            })
+            Ok(Digest { bytes: file.metadata()?.len(), checksum: envelope::checksum(file)? })
         };
         File::open(&path).and_then(digest).context("read", &path)
     }
@@ -257,10 +212,9 @@ fn failure(path: &Path, cause: &rocksdb::Error) -> Error {
     // RocksDB quotes the bytes that it could not make sense of.
     let text = cause.as_ref().replace(char::is_control, " ");
     match cause.kind() {
-        rocksdb::ErrorKind::IOError if !text.contains("No such file") => Error::new(
-            ErrorKind::Io,
-            format!("cannot use {}: {text}", path.display()),
-        ),
+        rocksdb::ErrorKind::IOError if !text.contains("No such file") => {
+            Error::new(ErrorKind::Io, format!("cannot use {}: {text}", path.display()))
+        }
         _ => damaged(path, &text),
     }
 }

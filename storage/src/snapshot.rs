@@ -26,12 +26,7 @@ pub struct Snapshot {
 /// Picks out of a segment the names of its nodes or labels, and their ids.
 type Names = fn(&Segment) -> (&NamesLayout, &Range<u32>);
 const NODES: Names = |segment| (&segment.entry.index.data.nodes, &segment.entry.extent.nodes);
-const LABELS: Names = |segment| {
-    (
-        &segment.entry.index.data.labels,
-        &segment.entry.extent.labels,
-    )
-};
+const LABELS: Names = |segment| (&segment.entry.index.data.labels, &segment.entry.extent.labels);
 
 impl Snapshot {
     /// The current version of the store at `path`.
@@ -56,10 +51,7 @@ impl Snapshot {
         // The host may change its working directory before it makes a cursor.
         let absolute = |path| std::path::absolute(path).context("open", path);
         let directory = absolute(directory)?;
-        let segments = manifest
-            .segments
-            .iter()
-            .map(|entry| Segment::open(&directory, entry));
+        let segments = manifest.segments.iter().map(|entry| Segment::open(&directory, entry));
         Ok(Self {
             store: absolute(store)?,
             segments: segments.collect::<Result<_>>()?,
@@ -155,10 +147,8 @@ impl Snapshot {
     /// At least as many edges as `node` has. Damage is left for [`edges`](Self::edges) to report.
     #[inline]
     pub fn degree(&self, node: NodeId, direction: Direction) -> u64 {
-        let runs = self
-            .segments
-            .iter()
-            .filter_map(|segment| segment.adjacency(direction).run(node).ok());
+        let runs =
+            self.segments.iter().filter_map(|segment| segment.adjacency(direction).run(node).ok());
         runs.fold(0, |sum, run| sum.saturating_add(run.end - run.start))
     }
 
@@ -203,10 +193,8 @@ impl Snapshot {
     /// The value that node or edge `id` has in the column at `position`.
     #[inline]
     pub fn value(&self, element: Element, position: usize, id: u64) -> Result<Value<'_>> {
-        let segment = self
-            .segments
-            .iter()
-            .find(|segment| id < segment.entry.extent.ids(element).end);
+        let segment =
+            self.segments.iter().find(|segment| id < segment.entry.extent.ids(element).end);
         let (Some(segment), Some(column)) = (segment, self.columns[element].get(position)) else {
             return Err(Error::invalid(format!(
                 "there is no value for id {id} in column {position}"
@@ -277,32 +265,22 @@ fn overlay(edges: &mut Vec<Edge>, start: usize, middle: usize) {
 fn describe_columns(manifest: &Manifest, element: Element) -> Vec<Column> {
     let total = match element {
         Element::Node => manifest.extent().nodes.end.into(),
-        Element::Edge => manifest
-            .segments
-            .iter()
-            .map(|segment| segment.index.added)
-            .sum(),
+        Element::Edge => manifest.segments.iter().map(|segment| segment.index.added).sum(),
     };
-    let columns = manifest.columns[element]
-        .iter()
-        .enumerate()
-        .map(|(position, heading)| {
-            let parts = || {
-                manifest
-                    .segments
-                    .iter()
-                    .filter_map(|segment| segment.index.column(element, position))
-            };
-            Column {
-                name: heading.name.clone(),
-                kind: heading.kind.unwrap_or(ColumnType::Text),
-                missing: Some(parts().fold(total, |missing: u64, part| {
-                    missing.saturating_sub(part.count)
-                })),
-                range: parts()
-                    .filter_map(|part| part.range())
-                    .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
-            }
-        });
+    let columns = manifest.columns[element].iter().enumerate().map(|(position, heading)| {
+        let parts = || {
+            manifest.segments.iter().filter_map(|segment| segment.index.column(element, position))
+        };
+        Column {
+            name: heading.name.clone(),
+            kind: heading.kind.unwrap_or(ColumnType::Text),
+            missing: Some(
+                parts().fold(total, |missing: u64, part| missing.saturating_sub(part.count)),
+            ),
+            range: parts()
+                .filter_map(|part| part.range())
+                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))),
+        }
+    });
     columns.collect()
 }

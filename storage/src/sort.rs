@@ -34,13 +34,7 @@ pub(crate) struct Sorter<'a> {
 impl<'a> Sorter<'a> {
     pub fn new(job: &'a Job) -> Self {
         let capacity = (job.share(6) / KEY_BYTES).clamp(SHORTEST_RUN, LONGEST_RUN);
-        Self {
-            job,
-            keys: Vec::with_capacity(capacity),
-            capacity,
-            file: None,
-            runs: Vec::new(),
-        }
+        Self { job, keys: Vec::with_capacity(capacity), capacity, file: None, runs: Vec::new() }
     }
 
     pub fn count(&self) -> u64 {
@@ -71,13 +65,10 @@ impl<'a> Sorter<'a> {
         drop(self.keys);
         let widest_merge = (self.capacity / PAGE_KEYS).max(4);
         while self.runs.len() > widest_merge {
-            let width = self.runs[..widest_merge]
-                .iter()
-                .fold(0, |widest, run| run.width.max(widest));
+            let width =
+                self.runs[..widest_merge].iter().fold(0, |widest, run| run.width.max(widest));
             let mut writer = RunWriter::after(self.job, &file, &self.runs, width);
-            merge(self.job, &file, &self.runs[..widest_merge], |key| {
-                writer.push(key)
-            })?;
+            merge(self.job, &file, &self.runs[..widest_merge], |key| writer.push(key))?;
             self.runs.push(writer.finish()?);
             self.runs.drain(..widest_merge);
         }
@@ -110,45 +101,23 @@ struct RunWriter<'a> {
 
 impl<'a> RunWriter<'a> {
     fn after(job: &'a Job, file: &'a File, runs: &[Run], width: usize) -> Self {
-        let start = runs
-            .last()
-            .map_or(0, |run| run.start + run.count * run.width as u64);
-        let run = Run {
-            start,
-            count: 0,
-            width,
-        };
-        Self {
-            job,
-            file,
-            run,
-            page: vec![0; PAGE_KEYS * KEY_BYTES],
-            filled: 0,
-        }
+        let start = runs.last().map_or(0, |run| run.start + run.count * run.width as u64);
+        let run = Run { start, count: 0, width };
+        Self { job, file, run, page: vec![0; PAGE_KEYS * KEY_BYTES], filled: 0 }
     }
 
     #[inline]
     fn push(&mut self, key: u128) -> Result<()> {
         self.page[self.filled * self.run.width..][..KEY_BYTES].copy_from_slice(&key.to_le_bytes());
         self.filled += 1;
-        if self.filled == PAGE_KEYS {
-            self.flush()
-        } else {
-            Ok(())
-        }
+        if self.filled == PAGE_KEYS { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<()> {
         self.job.check_cancelled()?;
-        let Run {
-            start,
-            count,
-            width,
-        } = self.run;
-        let written = self.file.write_all_at(
-            &self.page[..self.filled * width],
-            start + count * width as u64,
-        );
+        let Run { start, count, width } = self.run;
+        let written =
+            self.file.write_all_at(&self.page[..self.filled * width], start + count * width as u64);
         self.run.count += std::mem::take(&mut self.filled) as u64;
         self.job.on_temporary(written)
     }
@@ -200,12 +169,7 @@ fn merge<E: From<crate::Error>>(
     runs: &[Run],
     mut visit: impl FnMut(u128) -> Result<(), E>,
 ) -> Result<(), E> {
-    let reader = |&rest: &Run| RunReader {
-        rest,
-        page: Vec::new(),
-        position: 0,
-        end: 0,
-    };
+    let reader = |&rest: &Run| RunReader { rest, page: Vec::new(), position: 0, end: 0 };
     let mut readers: Vec<RunReader> = runs.iter().map(reader).collect();
     // Each place of the tree holds the least key below it, and its run. The leaves come last.
     let leaves = runs.len();
@@ -239,28 +203,11 @@ mod tests {
 
     #[test]
     fn sorts_as_the_standard_library_does_through_any_number_of_merges() -> Result<()> {
-        let job = Job::new(
-            std::env::temp_dir(),
-            Settings {
-                memory: 0,
-                ..Settings::default()
-            },
-        );
-        for count in [
-            0,
-            1,
-            SHORTEST_RUN,
-            SHORTEST_RUN + 1,
-            3 * SHORTEST_RUN,
-            20_000,
-        ] {
+        let job = Job::new(std::env::temp_dir(), Settings { memory: 0, ..Settings::default() });
+        for count in [0, 1, SHORTEST_RUN, SHORTEST_RUN + 1, 3 * SHORTEST_RUN, 20_000] {
             let scramble = |n: u128| n.wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835);
             let key = |n: u128| {
-                if n % 1000 == 999 {
-                    u128::MAX
-                } else {
-                    scramble(n) >> (n / 200 % 128)
-                }
+                if n % 1000 == 999 { u128::MAX } else { scramble(n) >> (n / 200 % 128) }
             };
             let mut keys: Vec<u128> = (0..count as u128).map(key).collect();
             let (mut sorter, mut sorted) = (Sorter::new(&job), Vec::new());

@@ -64,9 +64,7 @@ impl Log {
             Some(within_tail) => self.tail.get(within_tail as usize..),
             None => Some(self.fetch(*offset, window)?),
         };
-        let record = bytes
-            .and_then(first_record)
-            .ok_or(io::ErrorKind::InvalidData)?;
+        let record = bytes.and_then(first_record).ok_or(io::ErrorKind::InvalidData)?;
         *offset += (HEADER + record.len()) as u64;
         Ok(record)
     }
@@ -83,8 +81,7 @@ impl Log {
         loop {
             window.offset = offset;
             window.bytes.resize(wanted.min(left), 0);
-            file.read_exact_at(&mut window.bytes, offset)
-                .inspect_err(|_| window.bytes.clear())?;
+            file.read_exact_at(&mut window.bytes, offset).inspect_err(|_| window.bytes.clear())?;
             if wanted >= left || first_record(&window.bytes).is_some() {
                 return Ok(&window.bytes);
             }
@@ -152,10 +149,7 @@ mod tests {
                 log.spill(directory.path()).unwrap();
             }
         }
-        assert!(
-            log.spill(&directory.path().join("absent")).is_ok(),
-            "its file is already open"
-        );
+        assert!(log.spill(&directory.path().join("absent")).is_ok(), "its file is already open");
         assert_eq!(directory.path().read_dir().unwrap().count(), 0);
         let (mut offset, mut window) = (0, Window::default());
         for record in &records {

@@ -29,20 +29,12 @@ enum Rule {
 
 impl Typing {
     pub fn declared(kind: Option<ColumnType>) -> Self {
-        Self {
-            kind,
-            rule: kind.map_or(Rule::Inferred, |_| Rule::Declared),
-            inexact: false,
-        }
+        Self { kind, rule: kind.map_or(Rule::Inferred, |_| Rule::Declared), inexact: false }
     }
 
     pub fn stored(kind: Option<ColumnType>, range: Option<(f64, f64)>) -> Self {
         let inexact = range.is_some_and(|(low, high)| high.max(-low) > LARGEST_EXACT as f64);
-        Self {
-            kind,
-            rule: kind.map_or(Rule::Inferred, |_| Rule::Stored),
-            inexact,
-        }
+        Self { kind, rule: kind.map_or(Rule::Inferred, |_| Rule::Stored), inexact }
     }
 
     /// The typing after `value`, which is not missing, or none if the column cannot take it.
@@ -54,10 +46,8 @@ impl Typing {
         if self.kind == Some(Text) {
             return Some(self);
         }
-        let fitted = self
-            .kind
-            .filter(|_| self.rule != Rule::Inferred)
-            .and_then(|kind| convert(value, kind));
+        let fitted =
+            self.kind.filter(|_| self.rule != Rule::Inferred).and_then(|kind| convert(value, kind));
         let (own, inexact) = match fitted.unwrap_or_else(|| natural(value)) {
             Value::Integer(number) => (Integer, number.unsigned_abs() > LARGEST_EXACT),
             Value::Float(_) => (Float, false),
@@ -75,10 +65,7 @@ impl Typing {
             Rule::Declared => fitted.is_some(),
             Rule::Stored => joined != Text,
         };
-        allowed.then_some(Self {
-            kind: Some(joined),
-            ..self
-        })
+        allowed.then_some(Self { kind: Some(joined), ..self })
     }
 }
 
@@ -97,10 +84,7 @@ fn natural(value: Value<'_>) -> Value<'_> {
     match convert(value, kind) {
         // `1e-999` is not zero.
         Some(Value::Float(0.0))
-            if digits
-                .iter()
-                .take_while(|c| !c.is_ascii_alphabetic())
-                .any(|&c| c > b'0') =>
+            if digits.iter().take_while(|c| !c.is_ascii_alphabetic()).any(|&c| c > b'0') =>
         {
             value
         }
@@ -116,18 +100,14 @@ pub(crate) fn convert(value: Value<'_>, kind: ColumnType) -> Option<Value<'stati
     match (kind, value) {
         (ColumnType::Integer, Value::Integer(number)) => Some(Value::Integer(number)),
         (ColumnType::Integer, Value::Float(number)) => whole(number).map(Value::Integer),
-        (ColumnType::Integer, Value::Text(text)) => text
-            .parse()
-            .ok()
-            .or_else(|| whole(text.parse().ok()?))
-            .map(Value::Integer),
+        (ColumnType::Integer, Value::Text(text)) => {
+            text.parse().ok().or_else(|| whole(text.parse().ok()?)).map(Value::Integer)
+        }
         (ColumnType::Float, Value::Integer(number)) => Some(Value::Float(number as f64)),
         (ColumnType::Float, Value::Float(number)) => Some(Value::Float(number)),
-        (ColumnType::Float, Value::Text(text)) => text
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite())
-            .map(Value::Float),
+        (ColumnType::Float, Value::Text(text)) => {
+            text.parse().ok().filter(|number: &f64| number.is_finite()).map(Value::Float)
+        }
         (ColumnType::Boolean, Value::Boolean(truth)) => Some(Value::Boolean(truth)),
         (ColumnType::Boolean, Value::Text(text)) => {
             let truth = text.eq_ignore_ascii_case("true");
@@ -154,10 +134,7 @@ mod tests {
     use ColumnType::{Boolean, Float, Integer, Text};
 
     fn after(typing: Typing, texts: &[&str]) -> Option<ColumnType> {
-        texts
-            .iter()
-            .try_fold(typing, |typing, text| typing.with(Value::Text(text)))?
-            .kind
+        texts.iter().try_fold(typing, |typing, text| typing.with(Value::Text(text)))?.kind
     }
 
     #[test]
@@ -170,11 +147,7 @@ mod tests {
             (&["0.5", "9007199254740993"], Text),
             (&["9007199254740993", "0.5"], Text),
         ] {
-            assert_eq!(
-                after(Typing::declared(None), texts),
-                Some(kind),
-                "{texts:?}"
-            );
+            assert_eq!(after(Typing::declared(None), texts), Some(kind), "{texts:?}");
         }
         for text in [
             "007",
@@ -189,33 +162,20 @@ mod tests {
             "1e-999",
             "9223372036854775808",
         ] {
-            assert_eq!(
-                after(Typing::declared(None), &["1", text, "2"]),
-                Some(Text),
-                "{text}"
-            );
+            assert_eq!(after(Typing::declared(None), &["1", text, "2"]), Some(Text), "{text}");
         }
     }
 
     #[test]
     fn a_declared_type_never_changes_and_a_stored_one_only_widens() {
-        assert_eq!(
-            after(Typing::declared(Some(Integer)), &["007", "3.0"]),
-            Some(Integer)
-        );
+        assert_eq!(after(Typing::declared(Some(Integer)), &["007", "3.0"]), Some(Integer));
         assert_eq!(after(Typing::declared(Some(Integer)), &["0.5"]), None);
         assert_eq!(after(Typing::declared(Some(Float)), &["inf"]), None);
         assert_eq!(
-            after(
-                Typing::stored(Some(Integer), Some((0.0, 9.0))),
-                &["0.5", "1"]
-            ),
+            after(Typing::stored(Some(Integer), Some((0.0, 9.0))), &["0.5", "1"]),
             Some(Float)
         );
-        assert_eq!(
-            after(Typing::stored(Some(Integer), Some((-1e18, 9.0))), &["0.5"]),
-            None
-        );
+        assert_eq!(after(Typing::stored(Some(Integer), Some((-1e18, 9.0))), &["0.5"]), None);
         assert_eq!(after(Typing::stored(Some(Integer), None), &["far"]), None);
         assert_eq!(after(Typing::stored(Some(Text), None), &["1"]), Some(Text));
     }

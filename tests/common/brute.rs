@@ -27,14 +27,8 @@ impl Case {
     /// Every path, before the selector, that costs at most `horizon`; `None` if they are too many.
     pub fn matching(&self, horizon: i64) -> Option<Vec<Route>> {
         let starts = 0..self.graph.names.len() as NodeId;
-        let start = |node| Route {
-            nodes: vec![node],
-            edges: Vec::new(),
-        };
-        let mut open: Vec<Route> = starts
-            .map(start)
-            .filter(|route| self.permits(route))
-            .collect();
+        let start = |node| Route { nodes: vec![node], edges: Vec::new() };
+        let mut open: Vec<Route> = starts.map(start).filter(|route| self.permits(route)).collect();
         let mut found = Vec::new();
         for _ in 0..MOST_PREFIXES {
             let Some(route) = open.pop() else {
@@ -63,10 +57,8 @@ impl Case {
     }
 
     pub fn rank(&self, route: &Route) -> Rank {
-        let km = |&edge: &EdgeId| {
-            self.weight
-                .map_or(1, |_| self.graph.edges[edge as usize].km.unwrap())
-        };
+        let km =
+            |&edge: &EdgeId| self.weight.map_or(1, |_| self.graph.edges[edge as usize].km.unwrap());
         (route.edges.iter().map(km).sum(), route.edges.len())
     }
 
@@ -119,10 +111,7 @@ impl Case {
             !self.avoid.contains(node) && Rule::allows(self.where_node.as_ref(), tag)
         };
         let edge_passes = |&edge: &EdgeId| {
-            Rule::allows(
-                self.where_edge.as_ref(),
-                self.graph.edges[edge as usize].tag,
-            )
+            Rule::allows(self.where_edge.as_ref(), self.graph.edges[edge as usize].tag)
         };
         let keeps_mode = match self.mode {
             "walk" => true,
@@ -133,9 +122,7 @@ impl Case {
         };
         keeps_mode
             && (self.from.is_empty() || self.from.contains(&nodes[0]))
-            && self
-                .max_length
-                .is_none_or(|most| edges.len() <= most as usize)
+            && self.max_length.is_none_or(|most| edges.len() <= most as usize)
             && nodes.iter().all(node_passes)
             && edges.iter().all(edge_passes)
     }

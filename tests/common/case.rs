@@ -57,36 +57,19 @@ impl Case {
 
     fn options(&self) -> Vec<(&'static str, String)> {
         let mut options = vec![("mode", self.mode.into()), ("select", self.selector.into())];
-        for (name, nodes) in [
-            ("from", &self.from),
-            ("to", &self.to),
-            ("avoid", &self.avoid),
-        ] {
-            options.extend(
-                nodes
-                    .iter()
-                    .map(|&node| (name, self.graph.names[node as usize].clone())),
-            );
+        for (name, nodes) in [("from", &self.from), ("to", &self.to), ("avoid", &self.avoid)] {
+            options
+                .extend(nodes.iter().map(|&node| (name, self.graph.names[node as usize].clone())));
         }
         let optional = [
-            (
-                "min-length",
-                (self.min_length > 0).then(|| self.min_length.to_string()),
-            ),
-            (
-                "max-length",
-                self.max_length.map(|length| length.to_string()),
-            ),
+            ("min-length", (self.min_length > 0).then(|| self.min_length.to_string())),
+            ("max-length", self.max_length.map(|length| length.to_string())),
             ("where-edge", self.where_edge.as_ref().map(Rule::to_string)),
             ("where-node", self.where_node.as_ref().map(Rule::to_string)),
             ("weight", self.weight.map(str::to_owned)),
             ("undirected", self.undirected.then(|| "true".to_owned())),
         ];
-        options.extend(
-            optional
-                .into_iter()
-                .filter_map(|(name, value)| Some((name, value?))),
-        );
+        options.extend(optional.into_iter().filter_map(|(name, value)| Some((name, value?))));
         options
     }
 }
@@ -109,9 +92,7 @@ pub fn query<'a>(
     let set = |query: Query, (name, value): (&str, _)| {
         query.option(name, AsRef::<str>::as_ref(&value)).unwrap()
     };
-    options
-        .into_iter()
-        .fold(Query::new(expression).unwrap(), set)
+    options.into_iter().fold(Query::new(expression).unwrap(), set)
 }
 
 /// A query from words such as `a* from=s to=t mode=trail`.

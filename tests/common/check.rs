@@ -24,17 +24,9 @@ pub struct Truth<'a> {
 impl<'a> Truth<'a> {
     /// `None` if the case is too large for brute force.
     pub fn of(case: &'a Case) -> Option<Self> {
-        let horizon = if case.is_uncapped_walk() {
-            HORIZON
-        } else {
-            i64::MAX
-        };
+        let horizon = if case.is_uncapped_walk() { HORIZON } else { i64::MAX };
         let matching = case.matching(horizon)?;
-        Some(Self {
-            case,
-            horizon,
-            matching,
-        })
+        Some(Self { case, horizon, matching })
     }
 
     /// Checks the whole of a finite answer.
@@ -47,31 +39,19 @@ impl<'a> Truth<'a> {
             assert!(!is_judged || case.accepts(route), "no match: {route:?}");
             let unit = if case.weight == Some("km") { 1.0 } else { 10.0 };
             let expected = case.weight.map(|_| case.rank(route).0 as f64 / unit);
-            assert_eq!(
-                *cost,
-                expected.map(|cost| cost.to_string()),
-                "cost of {route:?}"
-            );
+            assert_eq!(*cost, expected.map(|cost| cost.to_string()), "cost of {route:?}");
         }
         let mut got = self.ranks_by_pair(found.iter().map(|found| &found.route));
         for (pair, ranks) in &mut got {
             assert!(ranks.is_sorted(), "{pair:?} is out of order: {ranks:?}");
-            assert_eq!(
-                case.selected(ranks.clone()),
-                *ranks,
-                "{pair:?} has too many"
-            );
+            assert_eq!(case.selected(ranks.clone()), *ranks, "{pair:?} has too many");
             ranks.retain(|rank| rank.0 <= self.horizon);
         }
         // `any` may take any path. Cairn takes a shortest one, and is held to that.
         for (pair, mut ranks) in self.ranks_by_pair(self.matching.iter()) {
             ranks.sort_unstable();
             let got = got.remove(&pair).unwrap_or_default();
-            assert_eq!(
-                got,
-                case.selected(ranks),
-                "(cost, length) of {pair:?}: got, wanted"
-            );
+            assert_eq!(got, case.selected(ranks), "(cost, length) of {pair:?}: got, wanted");
         }
         self.check_order(found);
     }
@@ -79,19 +59,12 @@ impl<'a> Truth<'a> {
     /// Checks the beginning of an infinite answer, as far as it is surely complete.
     fn check_endless(mut self, found: &[Found]) {
         assert_eq!(found.len(), MOST_ROWS, "an infinite answer ended");
-        let costs: Vec<i64> = found
-            .iter()
-            .map(|found| self.case.rank(&found.route).0)
-            .collect();
+        let costs: Vec<i64> = found.iter().map(|found| self.case.rank(&found.route).0).collect();
         if self.case.selector == "all" {
-            assert!(
-                costs.is_sorted(),
-                "an infinite answer is not shortest first"
-            );
+            assert!(costs.is_sorted(), "an infinite answer is not shortest first");
         }
         self.horizon = self.horizon.min(costs[MOST_ROWS - 1] - 1);
-        self.matching
-            .retain(|route| self.case.rank(route).0 <= self.horizon);
+        self.matching.retain(|route| self.case.rank(route).0 <= self.horizon);
         self.check(found);
     }
 
@@ -101,10 +74,7 @@ impl<'a> Truth<'a> {
     ) -> BTreeMap<(NodeId, NodeId), Vec<Rank>> {
         let mut ranks = BTreeMap::<_, Vec<_>>::new();
         for route in routes {
-            ranks
-                .entry(route.ends())
-                .or_default()
-                .push(self.case.rank(route));
+            ranks.entry(route.ends()).or_default().push(self.case.rank(route));
         }
         ranks
     }
@@ -112,18 +82,11 @@ impl<'a> Truth<'a> {
     fn check_order(&self, found: &[Found]) {
         let case = self.case;
         let is_one = |nodes: &[NodeId]| nodes.iter().collect::<HashSet<_>>().len() == 1;
-        let anchor = if case.from.is_empty() {
-            &case.to
-        } else {
-            &case.from
-        };
+        let anchor = if case.from.is_empty() { &case.to } else { &case.from };
         if case.selector != "all" || !is_one(anchor) {
             return;
         }
-        assert!(
-            found.is_sorted_by_key(|found| case.rank(&found.route)),
-            "not shortest first"
-        );
+        assert!(found.is_sorted_by_key(|found| case.rank(&found.route)), "not shortest first");
         if is_one(&case.from) && case.weight.is_none() {
             check_radix_order(found);
         }
@@ -136,9 +99,7 @@ fn check_radix_order(found: &[Found]) {
     for pair in found.windows(2) {
         let (first, second) = (&pair[0].route, &pair[1].route);
         if first.edges.len() == second.edges.len() {
-            let fork = (0..)
-                .find(|&at| first.edges[at] != second.edges[at])
-                .unwrap();
+            let fork = (0..).find(|&at| first.edges[at] != second.edges[at]).unwrap();
             let node = first.nodes[fork];
             precedes.insert(((node, first.edges[fork]), (node, second.edges[fork])));
         }
@@ -165,11 +126,7 @@ pub fn first_rows(case: &Case, query: &Query, limit: usize) -> Option<Vec<Found>
 /// count. Gives the rows, or `None` if the case is too large to be checked.
 pub fn against_brute_force(case: &Case, query: &Query) -> Option<Vec<Found>> {
     let truth = Truth::of(case)?;
-    let limit = if case.is_uncapped_walk() {
-        MOST_ROWS
-    } else {
-        truth.matching.len() + 1
-    };
+    let limit = if case.is_uncapped_walk() { MOST_ROWS } else { truth.matching.len() + 1 };
     let found = first_rows(case, query, limit)?;
     if found.len() < limit || !case.is_uncapped_walk() {
         truth.check(&found);

@@ -126,21 +126,10 @@ impl TestGraph {
         for (side, (node, neighbour)) in
             [(source, target), (target, source)].into_iter().enumerate()
         {
-            self.adjacency[node as usize][side].push(Edge {
-                id,
-                neighbour,
-                label,
-            });
+            self.adjacency[node as usize][side].push(Edge { id, neighbour, label });
         }
         let fare = km.map(|km| (km as f64 / 10.0).to_string());
-        self.edges.push(TestEdge {
-            source,
-            label,
-            target,
-            km,
-            tag,
-            fare,
-        });
+        self.edges.push(TestEdge { source, label, target, km, tag, fare });
     }
 
     /// Tells the engine what a store would: degrees, and the figures of the numeric weights.

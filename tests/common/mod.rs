@@ -2,10 +2,7 @@
 //!
 //! The brute force shares no code with the engine: it has its own expression tree and matcher.
 
-#![allow(
-    missing_docs,
-    reason = "public only so that a suite need not use all of it"
-)]
+#![allow(missing_docs, reason = "public only so that a suite need not use all of it")]
 
 pub mod brute;
 pub mod case;

@@ -46,10 +46,7 @@ impl Pattern {
     pub fn judge(&self, word: &[Letter]) -> Verdict {
         assert!(word.len() <= LONGEST_WORD);
         let ends = self.reach(word, 1, false) >> word.len();
-        Verdict {
-            matches: ends & 1 != 0,
-            may_go_on: ends & 2 != 0,
-        }
+        Verdict { matches: ends & 1 != 0, may_go_on: ends & 2 != 0 }
     }
 
     /// The position after the word's end stands for anywhere beyond it.
@@ -57,11 +54,7 @@ impl Pattern {
         let step = |fits: &dyn Fn(char) -> bool, backward: bool| {
             let beyond = u128::from(starts >> word.len() != 0) << (word.len() + 1);
             let moves = word.iter().enumerate().filter(|&(at, letter)| {
-                let way = if backward {
-                    letter.backward
-                } else {
-                    letter.forward
-                };
+                let way = if backward { letter.backward } else { letter.forward };
                 starts >> at & 1 != 0 && way && fits(letter.label)
             });
             moves.fold(beyond, |ends, (at, _)| ends | 2 << at)
@@ -107,11 +100,7 @@ impl fmt::Display for Pattern {
             Self::Negated(members) => {
                 let member =
                     |&(label, way): &(char, bool)| format!("{}{label}", if way { "^" } else { "" });
-                write!(
-                    f,
-                    "!({})",
-                    members.iter().map(member).collect::<Vec<_>>().join("|")
-                )
+                write!(f, "!({})", members.iter().map(member).collect::<Vec<_>>().join("|"))
             }
             Self::Inverse(inner) => write!(f, "(^({inner}))"),
             Self::Sequence(parts) => write!(f, "({})", joined(parts, "/")),
@@ -156,20 +145,11 @@ fn joined(
     join: fn(Vec<Pattern>) -> Pattern,
 ) -> Pattern {
     let mut items = list(text, mark, item);
-    if items.len() == 1 {
-        items.remove(0)
-    } else {
-        join(items)
-    }
+    if items.len() == 1 { items.remove(0) } else { join(items) }
 }
 
 fn choice(text: &mut Text) -> Pattern {
-    joined(
-        text,
-        '|',
-        |text| joined(text, '/', factor, Pattern::Sequence),
-        Pattern::Choice,
-    )
+    joined(text, '|', |text| joined(text, '/', factor, Pattern::Sequence), Pattern::Choice)
 }
 
 fn factor(text: &mut Text) -> Pattern {

@@ -59,11 +59,7 @@ pub fn for_all<T: Debug>(
     if let Err(failure) = outcome {
         panic!("FAILED: {failure}");
     }
-    assert!(
-        judged.get() >= cases / 3,
-        "only {} of {cases} cases were judged",
-        judged.get()
-    );
+    assert!(judged.get() >= cases / 3, "only {} of {cases} cases were judged", judged.get());
 }
 
 fn label() -> impl Strategy<Value = char> + Clone {
@@ -74,13 +70,7 @@ fn label() -> impl Strategy<Value = char> + Clone {
 pub fn graph() -> impl Strategy<Value = TestGraph> {
     let tag = || weighted(0.85, 0..4i64);
     let edge = (0..420usize, label(), 0..420usize, 0..4i64, tag());
-    let parts = (
-        1..=7usize,
-        vec(edge, 0..20),
-        vec(tag(), 7),
-        0..2i64,
-        any::<bool>(),
-    );
+    let parts = (1..=7usize, vec(edge, 0..20), vec(tag(), 7), 0..2i64, any::<bool>());
     parts.prop_map(|(size, edges, tags, least_km, has_figures)| {
         let mut graph = TestGraph::new();
         let name = |node: usize| format!("n{}", node % size);
@@ -97,22 +87,13 @@ pub fn graph() -> impl Strategy<Value = TestGraph> {
                 tag,
             );
         }
-        if has_figures {
-            graph.with_figures()
-        } else {
-            graph
-        }
+        if has_figures { graph.with_figures() } else { graph }
     })
 }
 
 /// One of the expressions in `shapes`, which spaces part.
 pub fn shape(shapes: &str) -> impl Strategy<Value = Pattern> + use<> {
-    select(
-        shapes
-            .split_whitespace()
-            .map(Pattern::parse)
-            .collect::<Vec<_>>(),
-    )
+    select(shapes.split_whitespace().map(Pattern::parse).collect::<Vec<_>>())
 }
 
 pub fn pattern() -> impl Strategy<Value = Pattern> {
@@ -122,11 +103,7 @@ pub fn pattern() -> impl Strategy<Value = Pattern> {
         1 => vec((label(), any::<bool>()), 1..3).prop_map(Pattern::Negated),
     ];
     let tree = leaf.prop_recursive(4, 16, 2, |inner| {
-        let repeat = (
-            inner.clone(),
-            select(vec![0, 0, 0, 1, 1, 2]),
-            weighted(0.35, 0..3u32),
-        );
+        let repeat = (inner.clone(), select(vec![0, 0, 0, 1, 1, 2]), weighted(0.35, 0..3u32));
         prop_oneof![
             3 => vec(inner.clone(), 2..4).prop_map(Pattern::Sequence),
             2 => vec(inner.clone(), 2..4).prop_map(Pattern::Choice),
@@ -163,34 +140,22 @@ pub fn plain_case(
 ) -> impl Strategy<Value = Case> {
     let end = || prop_oneof![2 => Just(vec![]), 3 => vec(0..420u32, 1), 1 => vec(0..420u32, 2..4)];
     let nodes = (end(), end(), weighted(0.15, 0..420u32));
-    let lengths = (
-        select(vec![0, 0, 0, 0, 0, 1, 2, 4]),
-        weighted(0.35, 0..6u32),
-    );
-    let parts = (
-        graph,
-        pattern,
-        select(&MODES[..]),
-        select(&SELECTORS[..]),
-        nodes,
-        lengths,
-    );
-    parts.prop_map(
-        |(graph, pattern, mode, selector, (from, to, avoid), (min_length, more))| {
-            let size = graph.names.len() as u32;
-            let within = |nodes: &[u32]| nodes.iter().map(|node| node % size).collect();
-            Case {
-                mode,
-                selector,
-                from: within(&from),
-                to: within(&to),
-                avoid: within(avoid.as_slice()),
-                min_length,
-                max_length: more.map(|more| min_length + more),
-                ..Case::new(graph, pattern)
-            }
-        },
-    )
+    let lengths = (select(vec![0, 0, 0, 0, 0, 1, 2, 4]), weighted(0.35, 0..6u32));
+    let parts = (graph, pattern, select(&MODES[..]), select(&SELECTORS[..]), nodes, lengths);
+    parts.prop_map(|(graph, pattern, mode, selector, (from, to, avoid), (min_length, more))| {
+        let size = graph.names.len() as u32;
+        let within = |nodes: &[u32]| nodes.iter().map(|node| node % size).collect();
+        Case {
+            mode,
+            selector,
+            from: within(&from),
+            to: within(&to),
+            avoid: within(avoid.as_slice()),
+            min_length,
+            max_length: more.map(|more| min_length + more),
+            ..Case::new(graph, pattern)
+        }
+    })
 }
 
 pub fn weight() -> impl Strategy<Value = &'static str> {
@@ -206,13 +171,11 @@ pub fn case() -> impl Strategy<Value = Case> {
         weighted(0.3, weight()),
         proptest::bool::weighted(0.2),
     );
-    parts.prop_map(
-        |(case, (where_edge, where_node), weight, undirected)| Case {
-            where_edge,
-            where_node,
-            weight,
-            undirected,
-            ..case
-        },
-    )
+    parts.prop_map(|(case, (where_edge, where_node), weight, undirected)| Case {
+        where_edge,
+        where_node,
+        weight,
+        undirected,
+        ..case
+    })
 }

@@ -28,11 +28,7 @@ pub fn pull(
 ) -> Result<bool> {
     let mut batch = Batch::new();
     let progress = operator.pull(&mut batch, rows, work)?;
-    assert!(
-        batch.len() <= rows,
-        "{} rows in a batch of {rows}",
-        batch.len()
-    );
+    assert!(batch.len() <= rows, "{} rows in a batch of {rows}", batch.len());
     batch.try_for_each(|row| -> Result<()> {
         let found = keep(graph, row);
         if let Some(shared) = row.shared() {
@@ -77,9 +73,7 @@ pub fn count(graph: &Arc<TestGraph>, query: &Query) -> Result<Count> {
 pub fn spelled(graph: &TestGraph, found: &[Found]) -> Vec<String> {
     let spell = |Found { route, cost }: &Found| {
         let names = route.nodes.iter().map(|&node| &*graph.names[node as usize]);
-        names
-            .chain(cost.iter().flat_map(|cost| [":", cost]))
-            .collect()
+        names.chain(cost.iter().flat_map(|cost| [":", cost])).collect()
     };
     found.iter().map(spell).collect()
 }
@@ -92,14 +86,8 @@ fn keep(graph: &TestGraph, row: &Row<'_>) -> Found {
             true => (from, step.node()),
             false => (step.node(), from),
         };
-        assert_eq!(
-            (walked, step.label()),
-            ((edge.source, edge.target), edge.label)
-        );
-        assert!(
-            step.is_forward() || from != step.node(),
-            "a self-loop is forward"
-        );
+        assert_eq!((walked, step.label()), ((edge.source, edge.target), edge.label));
+        assert!(step.is_forward() || from != step.node(), "a self-loop is forward");
         nodes.push(step.node());
         edges.push(step.edge());
     }
@@ -108,8 +96,5 @@ fn keep(graph: &TestGraph, row: &Row<'_>) -> Found {
     }
     assert_eq!(nodes.last(), Some(&row.end()));
     let cost = row.cost().map(|cost| cost.to_string());
-    Found {
-        route: Route { nodes, edges },
-        cost,
-    }
+    Found { route: Route { nodes, edges }, cost }
 }

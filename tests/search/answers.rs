@@ -15,9 +15,7 @@ fn plain() -> impl Strategy<Value = Case> {
 }
 
 fn check_all(cases: u32, values: impl Strategy<Value = Case>) {
-    for_all(cases, values, |case| {
-        against_brute_force(case, &case.query()).map(drop)
-    });
+    for_all(cases, values, |case| against_brute_force(case, &case.query()).map(drop));
 }
 
 fn check_mode(mode: &'static str) {
@@ -46,39 +44,21 @@ fn walks() {
 
 #[test]
 fn undirected_paths() {
-    check_all(
-        500,
-        plain().prop_map(|case| Case {
-            undirected: true,
-            ..case
-        }),
-    );
+    check_all(500, plain().prop_map(|case| Case { undirected: true, ..case }));
 }
 
 #[test]
 fn cheapest_paths() {
-    let weighted = |(case, weight)| Case {
-        weight: Some(weight),
-        ..case
-    };
+    let weighted = |(case, weight)| Case { weight: Some(weight), ..case };
     check_all(1500, (plain(), random::weight()).prop_map(weighted));
 }
 
 #[test]
 fn paths_under_conditions() {
-    let filtered = |(case, edge, where_node)| Case {
-        where_edge: Some(edge),
-        where_node,
-        ..case
-    };
+    let filtered = |(case, edge, where_node)| Case { where_edge: Some(edge), where_node, ..case };
     check_all(
         500,
-        (
-            plain(),
-            random::rule(),
-            proptest::option::of(random::rule()),
-        )
-            .prop_map(filtered),
+        (plain(), random::rule(), proptest::option::of(random::rule())).prop_map(filtered),
     );
 }
 
@@ -102,11 +82,7 @@ fn a_limit_gives_the_first_rows_and_stops_the_count() {
 #[test]
 fn endpoints_are_the_pairs_that_a_path_joins() {
     for_all(700, random::case(), |case| {
-        let one_each = Case {
-            selector: "any-shortest",
-            weight: None,
-            ..case.clone()
-        };
+        let one_each = Case { selector: "any-shortest", weight: None, ..case.clone() };
         let paths = against_brute_force(&one_each, &one_each.query())?;
         let expected: BTreeSet<_> = paths.iter().map(|found| found.route.ends()).collect();
         let found = first_rows(case, &case.query().answer(Answer::Endpoints), MOST_ROWS)?;

@@ -31,9 +31,7 @@ fn repeated(links: usize, link: impl Fn(usize, usize) -> String) -> Arc<TestGrap
 
 /// Each of 70 links is crossed by two edges of 3 km, one of 4 km, or two steps of 1 and 2 km.
 fn ladder() -> Arc<TestGraph> {
-    repeated(70, |p, q| {
-        format!("n{p}>n{q}:3 n{p}>n{q}:3 n{p}>n{q}:4 n{p}>m{p}:1 m{p}>n{q}:2")
-    })
+    repeated(70, |p, q| format!("n{p}>n{q}:3 n{p}>n{q}:3 n{p}>n{q}:4 n{p}>m{p}:1 m{p}>n{q}:2"))
 }
 
 #[test]
@@ -45,10 +43,7 @@ fn groups_of_a_graph_without_cycles_are_not_listed() {
             count(&graph, &words, 1 << 20)
         };
         assert_eq!(counted("groups:2"), (3 * direct + 70 * direct).to_string());
-        assert_eq!(
-            counted("groups:71"),
-            count(&graph, "e+ from=n0 to=n70", 1 << 20)
-        );
+        assert_eq!(counted("groups:71"), count(&graph, "e+ from=n0 to=n70", 1 << 20));
     }
 }
 
@@ -70,10 +65,7 @@ fn the_pairs_of_a_chain_share_their_counts() {
         // The first pair has a matching walk but no path, which must not spoil it for the rest.
         ("e{2,} select=any-shortest undirected=true", "19999"),
     ] {
-        assert_eq!(
-            count(&chain, &format!("{words} from=n0"), 1 << 22),
-            expected
-        );
+        assert_eq!(count(&chain, &format!("{words} from=n0"), 1 << 22), expected);
     }
 }
 
@@ -115,12 +107,6 @@ fn counts_equal_the_rows_of_brute_force() {
     let plain = random::plain_case(nearly_acyclic(), random::pattern());
     let selector = select(&["all-shortest", "groups:2", "shortest:3"][..]);
     let cases = (plain, selector, proptest::option::of(random::weight()));
-    let cases = cases.prop_map(|(case, selector, weight)| Case {
-        selector,
-        weight,
-        ..case
-    });
-    for_all(1500, cases, |case| {
-        against_brute_force(case, &case.query()).map(drop)
-    });
+    let cases = cases.prop_map(|(case, selector, weight)| Case { selector, weight, ..case });
+    for_all(1500, cases, |case| against_brute_force(case, &case.query()).map(drop));
 }

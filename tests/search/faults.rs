@@ -24,11 +24,7 @@ pub fn expect(graph: &str, query: &str, expected: &str) {
 
 #[test]
 fn a_forest_does_not_hang() {
-    expect(
-        "p>q q>r u>q u>v w>p x>y",
-        "(e|^e)+ mode=trail from=p",
-        "pq pw pqr pqu pquv",
-    );
+    expect("p>q q>r u>q u>v w>p x>y", "(e|^e)+ mode=trail from=p", "pq pw pqr pqu pquv");
 }
 
 #[test]
@@ -40,11 +36,7 @@ fn a_trail_does_not_reuse_an_edge_backwards() {
 
 #[test]
 fn a_selector_keeps_the_filter() {
-    expect(
-        "p>q q>r",
-        "(e|^e){1,3} from=p to=r avoid=q select=any-shortest",
-        "",
-    );
+    expect("p>q q>r", "(e|^e){1,3} from=p to=r avoid=q select=any-shortest", "");
 }
 
 #[test]
@@ -60,25 +52,13 @@ fn the_last_node_is_not_repeated() {
 
 #[test]
 fn the_source_may_be_the_target() {
-    expect(
-        "p>q q>r r>p",
-        "(e|^e)+ from=p to=p mode=trail select=all-shortest",
-        "pqrp prqp",
-    );
+    expect("p>q q>r r>p", "(e|^e)+ from=p to=p mode=trail select=all-shortest", "pqrp prqp");
 }
 
 #[test]
 fn length_bounds_apply_before_the_selector() {
-    expect(
-        "p>q p>r r>s s>q",
-        "e{2,3} from=p to=q select=any-shortest",
-        "prsq",
-    );
-    expect(
-        "p>q q>p",
-        "e{1,3} from=p to=p mode=walk select=any-shortest",
-        "pqp",
-    );
+    expect("p>q p>r r>s s>q", "e{2,3} from=p to=q select=any-shortest", "prsq");
+    expect("p>q q>p", "e{1,3} from=p to=p mode=walk select=any-shortest", "pqp");
 }
 
 #[test]
@@ -89,11 +69,7 @@ fn a_self_loop_is_matched_exactly_once() {
 
 #[test]
 fn parallel_edges_stay_apart() {
-    expect(
-        &"p>q q>r r>p ".repeat(3),
-        "e{3} from=p to=p mode=trail",
-        &"pqrp ".repeat(27),
-    );
+    expect(&"p>q q>r r>p ".repeat(3), "e{3} from=p to=p mode=trail", &"pqrp ".repeat(27));
 }
 
 #[test]
@@ -103,11 +79,7 @@ fn the_source_may_be_among_the_targets() {
 
 #[test]
 fn no_cheap_path_is_lost_to_a_cycle() {
-    expect(
-        "s>m:10 m>t:20 s>t:60 s>x:40 x>s:50",
-        "e* from=s to=t weight=km",
-        "smt:30 st:60",
-    );
+    expect("s>m:10 m>t:20 s>t:60 s>x:40 x>s:50", "e* from=s to=t weight=km", "smt:30 st:60");
 }
 
 #[test]
@@ -142,15 +114,9 @@ fn a_limit_is_applied_first() {
         graph.add(&format!("s{spoke}"), "e", &format!("l{leaf}"));
     }
     let graph = Arc::new(graph.with_figures());
-    let mut operator = Operator::new(
-        graph.clone(),
-        &ask("(e|^e){2} from=hub limit=20 memory=1MiB"),
-    )
-    .unwrap();
+    let mut operator =
+        Operator::new(graph.clone(), &ask("(e|^e){2} from=hub limit=20 memory=1MiB")).unwrap();
     assert_eq!(run::drain(&graph, &mut operator).unwrap().len(), 20);
     let scanned = operator.stats().edges_scanned;
-    assert!(
-        scanned < graph.edges.len() as u64 / 10,
-        "{scanned} edges scanned"
-    );
+    assert!(scanned < graph.edges.len() as u64 / 10, "{scanned} edges scanned");
 }

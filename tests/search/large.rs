@@ -28,13 +28,7 @@ fn hubs() -> TestGraph {
         let reach = [10, 100, NODES, NODES, NODES][below(5) as usize];
         let [from, to] = [NODES, reach].map(|bound| format!("n{}", below(bound)));
         let label = ["a", "a", "b"][below(3) as usize];
-        graph.add_with(
-            &from,
-            label,
-            &to,
-            Some((1 + below(9)).into()),
-            Some(below(4).into()),
-        );
+        graph.add_with(&from, label, &to, Some((1 + below(9)).into()), Some(below(4).into()));
     }
     graph.with_figures()
 }
@@ -46,9 +40,7 @@ fn case() -> impl Strategy<Value = Case> {
     (random::case(), ends).prop_map(move |(case, (start, turns))| {
         let step = |node: NodeId, turn: &usize| {
             let edges = graph.incident(node, Direction::Outgoing);
-            edges
-                .get(turn % edges.len().max(1))
-                .map_or(node, |edge| edge.neighbour)
+            edges.get(turn % edges.len().max(1)).map_or(node, |edge| edge.neighbour)
         };
         let end = turns.iter().fold(start, step);
         Case {
@@ -64,22 +56,16 @@ fn case() -> impl Strategy<Value = Case> {
 
 #[test]
 fn short_paths_equal_those_of_brute_force() {
-    let short = |case: Case| Case {
-        max_length: Some(5),
-        ..case
-    };
-    for_all(200, case().prop_map(short), |case| {
-        against_brute_force(case, &case.query()).map(drop)
-    });
+    let short = |case: Case| Case { max_length: Some(5), ..case };
+    for_all(200, case().prop_map(short), |case| against_brute_force(case, &case.query()).map(drop));
 }
 
 #[test]
 fn long_paths_do_not_depend_on_strategy_memory_or_reloads() {
     const ROWS: usize = 60;
     // With an open end, a selector must prove for each of thousands of nodes that no path is left.
-    let cases = case().prop_filter("one pair", |case| {
-        case.selector == "all" || !case.to.is_empty()
-    });
+    let cases =
+        case().prop_filter("one pair", |case| case.selector == "all" || !case.to.is_empty());
     for_all(60, cases, |case| {
         let expected = first_rows(case, &case.query(), ROWS)?;
         assert!(
@@ -87,10 +73,7 @@ fn long_paths_do_not_depend_on_strategy_memory_or_reloads() {
                 .iter()
                 .all(|found| found.route.edges.len() > 100 || case.accepts(&found.route))
         );
-        assert_eq!(
-            first_rows(case, &case.query().strategy(Named::Yen), ROWS)?,
-            expected
-        );
+        assert_eq!(first_rows(case, &case.query().strategy(Named::Yen), ROWS)?, expected);
 
         let query = case.query().memory(2 << 20).limit(ROWS as u64);
         let mut operator = Operator::new(case.graph.clone(), &query).unwrap();

@@ -19,10 +19,7 @@ fn shards_partition_the_paths() {
         for index in 0..*count {
             let query = case.query().shard(index, *count);
             let part = first_rows(case, &query, MOST_ROWS)?;
-            assert_eq!(
-                run::count(&case.graph, &query).unwrap().to_u64(),
-                Some(part.len() as u64)
-            );
+            assert_eq!(run::count(&case.graph, &query).unwrap().to_u64(), Some(part.len() as u64));
             for found in part.iter().filter(|_| case.selector != "all") {
                 let owner = *owners.entry(found.route.ends()).or_insert(index);
                 assert_eq!(owner, index, "two shards hold {:?}", found.route.ends());
@@ -60,10 +57,7 @@ fn no_shard_does_most_of_the_work() {
             run::drain(&graph, &mut operator).unwrap();
             operator.stats().edges_scanned
         };
-        let (busiest, whole) = (
-            (0..8).map(|index| work(index, 8)).max().unwrap(),
-            work(0, 1),
-        );
+        let (busiest, whole) = ((0..8).map(|index| work(index, 8)).max().unwrap(), work(0, 1));
         assert!(busiest * 3 < whole, "{words}: {busiest} of {whole}");
     }
 }

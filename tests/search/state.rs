@@ -18,10 +18,7 @@ use crate::common::run::{self, Found};
 type Pause = (usize, u64, bool);
 
 fn pauses() -> impl Strategy<Value = Vec<Pause>> {
-    vec(
-        (1..6usize, select(vec![1, 3, 20, 1000]), any::<bool>()),
-        1..30,
-    )
+    vec((1..6usize, select(vec![1, 3, 20, 1000]), any::<bool>()), 1..30)
 }
 
 fn any_strategy() -> impl Strategy<Value = Named> {
@@ -76,20 +73,15 @@ fn rows_survive_reloads_and_tiny_budgets() {
 
 #[test]
 fn counts_survive_reloads() {
-    for_all(
-        500,
-        (random::case(), any_strategy(), pauses()),
-        |(case, strategy, pauses)| {
-            let rows = first_rows(case, &case.query(), MOST_ROWS)?;
-            (rows.len() < MOST_ROWS || case.mode == "walk" && case.weight.is_none())
-                .then_some(())?;
-            let expected = run::count(&case.graph, &case.query()).unwrap();
-            let query = case.query().answer(Answer::Count).strategy(*strategy);
-            let (_, operator) = interrupted(&case.graph, &query, 1 << 14, pauses);
-            assert_eq!(operator.count().to_string(), expected.to_string());
-            Some(())
-        },
-    );
+    for_all(500, (random::case(), any_strategy(), pauses()), |(case, strategy, pauses)| {
+        let rows = first_rows(case, &case.query(), MOST_ROWS)?;
+        (rows.len() < MOST_ROWS || case.mode == "walk" && case.weight.is_none()).then_some(())?;
+        let expected = run::count(&case.graph, &case.query()).unwrap();
+        let query = case.query().answer(Answer::Count).strategy(*strategy);
+        let (_, operator) = interrupted(&case.graph, &query, 1 << 14, pauses);
+        assert_eq!(operator.count().to_string(), expected.to_string());
+        Some(())
+    });
 }
 
 #[test]
@@ -114,11 +106,7 @@ const ACROSS_GRID: &str = "a* from=0_0 to=5_5 undirected=true limit=12000";
 #[test]
 fn a_heap_that_spills_gives_the_same_rows() {
     let graph = Arc::new(TestGraph::grid(6));
-    for options in [
-        "strategy=yen",
-        "weight=km",
-        "weight=price mode=trail strategy=yen",
-    ] {
+    for options in ["strategy=yen", "weight=km", "weight=price mode=trail strategy=yen"] {
         let query = ask(&format!("{ACROSS_GRID} {options}"));
         let expected = run::rows(&graph, &query).unwrap();
         let mut operator = Operator::new(graph.clone(), &query.memory(128 << 10)).unwrap();
@@ -168,11 +156,9 @@ fn a_cancel_or_a_timeout_is_loud_and_loses_nothing() {
 }
 
 fn half_run(graph: &Arc<TestGraph>, options: &str) -> Vec<u8> {
-    let mut operator = Operator::new(
-        graph.clone(),
-        &ask(&format!("a* undirected=true limit=4 {options}")),
-    )
-    .unwrap();
+    let mut operator =
+        Operator::new(graph.clone(), &ask(&format!("a* undirected=true limit=4 {options}")))
+            .unwrap();
     run::drain(graph, &mut operator).unwrap();
     let mut bytes = Vec::new();
     operator.save(&mut bytes).unwrap();
@@ -186,11 +172,7 @@ fn restore(graph: &Arc<TestGraph>, mut bytes: &[u8]) -> Result<()> {
 #[test]
 fn a_damaged_state_is_refused() {
     let graph = Arc::new(TestGraph::grid(3));
-    for options in [
-        "from=0_0 to=2_2",
-        "mode=walk",
-        "to=1_1 weight=km select=shortest:2",
-    ] {
+    for options in ["from=0_0 to=2_2", "mode=walk", "to=1_1 weight=km select=shortest:2"] {
         let bytes = half_run(&graph, options);
         restore(&graph, &bytes).unwrap();
         for at in 0..bytes.len() {

@@ -20,17 +20,10 @@ fn agrees(case: &Case, strategy: Named) -> Option<()> {
     let query = case.query().strategy(strategy);
     if let Err(refusal) = Operator::new(case.graph.clone(), &query) {
         assert_eq!(refusal.kind(), ErrorKind::Invalid);
-        assert!(
-            !matches!(strategy, Named::Yen | Named::Conflict),
-            "{refusal}"
-        );
+        assert!(!matches!(strategy, Named::Yen | Named::Conflict), "{refusal}");
         return None;
     }
-    assert_eq!(
-        first_rows(case, &query, MOST_ROWS)?,
-        expected,
-        "{strategy}, auto"
-    );
+    assert_eq!(first_rows(case, &query, MOST_ROWS)?, expected, "{strategy}, auto");
     against_brute_force(case, &query).map(drop)
 }
 
@@ -48,15 +41,10 @@ fn looped() -> impl Strategy<Value = TestGraph> {
 }
 
 fn check_oracle(strategy: Named, shapes: &str) {
-    let cases = (
-        random::plain_case(looped(), random::shape(shapes)),
-        select(&MODES[..3]),
-    );
-    for_all(
-        400,
-        cases.prop_map(|(case, mode)| Case { mode, ..case }),
-        |case| agrees(case, strategy),
-    );
+    let cases = (random::plain_case(looped(), random::shape(shapes)), select(&MODES[..3]));
+    for_all(400, cases.prop_map(|(case, mode)| Case { mode, ..case }), |case| {
+        agrees(case, strategy)
+    });
 }
 
 #[test]
@@ -68,10 +56,7 @@ fn yen() {
 #[test]
 fn conflict_learning() {
     for_all(500, random::case(), |case| agrees(case, Named::Conflict));
-    check_oracle(
-        Named::Conflict,
-        "(a/a)+ (././.)+ (a/b)* a*/b/a* .{5,} (a/^a)+ (.|^.){4}",
-    );
+    check_oracle(Named::Conflict, "(a/a)+ (././.)+ (a/b)* a*/b/a* .{5,} (a/^a)+ (.|^.){4}");
 }
 
 #[test]
@@ -93,10 +78,6 @@ fn summaries() {
 fn an_oracle_that_accepts_any_query_is_right_on_it() {
     let oracles = [Named::Product, Named::Representative, Named::Summary];
     for_all(600, random::case(), |case| {
-        oracles
-            .map(|oracle| agrees(case, oracle))
-            .into_iter()
-            .flatten()
-            .next()
+        oracles.map(|oracle| agrees(case, oracle)).into_iter().flatten().next()
     });
 }

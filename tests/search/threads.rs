@@ -74,14 +74,8 @@ fn pulled_rows_and_counts_do_not_depend_on_threads() {
         let query = ask(words).undirected(true);
         let expected = run::rows(&graph, &query).unwrap();
         let query = query.threads(3);
-        assert!(
-            run::rows(&graph, &query).unwrap() == expected,
-            "{words}: the rows differ"
-        );
-        assert_eq!(
-            run::count(&graph, &query).unwrap().to_u64(),
-            Some(expected.len() as u64)
-        );
+        assert!(run::rows(&graph, &query).unwrap() == expected, "{words}: the rows differ");
+        assert_eq!(run::count(&graph, &query).unwrap().to_u64(), Some(expected.len() as u64));
     }
 }
 

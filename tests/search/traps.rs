@@ -11,9 +11,7 @@ use crate::common::graph::TestGraph;
 use crate::common::run;
 
 fn numbered(prefix: &str, count: usize) -> Vec<String> {
-    (0..count)
-        .map(|number| format!("{prefix}{number}"))
-        .collect()
+    (0..count).map(|number| format!("{prefix}{number}")).collect()
 }
 
 /// An edge from each of `sources` to each other node of `targets`.
@@ -24,11 +22,7 @@ fn connect(
     targets: &[impl AsRef<str>],
 ) {
     for source in sources.iter().map(AsRef::as_ref) {
-        for target in targets
-            .iter()
-            .map(AsRef::as_ref)
-            .filter(|&target| target != source)
-        {
+        for target in targets.iter().map(AsRef::as_ref).filter(|&target| target != source) {
             graph.add(source, label, target);
         }
     }
@@ -43,10 +37,7 @@ fn add_clique(graph: &mut TestGraph, size: usize) -> Vec<String> {
 
 /// Adds a way of `edges` edges from `s` to `t` that meets nothing else.
 fn add_detour(graph: &mut TestGraph, edges: usize) {
-    graph.add_chain(
-        "a",
-        &[vec!["s".into()], numbered("d", edges - 1), vec!["t".into()]].concat(),
-    );
+    graph.add_chain("a", &[vec!["s".into()], numbered("d", edges - 1), vec!["t".into()]].concat());
 }
 
 /// `n0` to `n{links}`, with `width` parallel edges in each link.
@@ -76,11 +67,7 @@ fn bounded(
 fn expect_lengths(graph: &Arc<TestGraph>, words: &str, expected: &[usize]) {
     for strategy in ["auto", "yen"] {
         let words = format!("{words} strategy={strategy}");
-        assert_eq!(
-            bounded(graph, &words, Answer::Paths, 20_000_000).0,
-            expected,
-            "{words}"
-        );
+        assert_eq!(bounded(graph, &words, Answer::Paths, 20_000_000).0, expected, "{words}");
     }
 }
 
@@ -96,10 +83,7 @@ fn expect_count(graph: &Arc<TestGraph>, words: &str, expected: impl ToString) {
 #[test]
 fn self_avoiding_paths_and_trails_across_a_grid() {
     // OEIS A007764 and A013990.
-    let published = [
-        ("acyclic", &[2, 12, 184, 8512][..]),
-        ("trail", &[2, 16, 800]),
-    ];
+    let published = [("acyclic", &[2, 12, 184, 8512][..]), ("trail", &[2, 16, 800])];
     for (mode, counts) in published {
         for (last, count) in (1..).zip(counts) {
             let words = format!("(a|^a)* from=0_0 to={last}_{last} mode={mode}");
@@ -113,11 +97,7 @@ fn self_avoiding_walks_on_the_square_lattice() {
     // OEIS A001411.
     let graph = Arc::new(TestGraph::grid(19));
     for (steps, count) in (1..).zip([4, 12, 36, 100, 284, 780, 2172, 5916, 16268]) {
-        expect_count(
-            &graph,
-            &format!("a{{{steps}}} from=9_9 undirected=true"),
-            count,
-        );
+        expect_count(&graph, &format!("a{{{steps}}} from=9_9 undirected=true"), count);
     }
 }
 
@@ -137,19 +117,13 @@ fn counts_in_a_complete_graph() {
 #[test]
 fn walks_are_counted_without_being_listed() {
     let graph = Arc::new(cable(80, 3));
-    for words in [
-        "a* mode=walk",
-        "(a|a/a)* mode=walk select=all-shortest",
-        "a* select=all-shortest",
-    ] {
+    for words in
+        ["a* mode=walk", "(a|a/a)* mode=walk select=all-shortest", "a* select=all-shortest"]
+    {
         expect_count(&graph, &format!("{words} from=n0 to=n80"), 3u128.pow(80));
     }
     let beyond_128_bits = format!("1{}", "0".repeat(60));
-    expect_count(
-        &Arc::new(cable(60, 10)),
-        "a* from=n0 to=n60 mode=walk",
-        beyond_128_bits,
-    );
+    expect_count(&Arc::new(cable(60, 10)), "a* from=n0 to=n60 mode=walk", beyond_128_bits);
     expect_lengths(&graph, "a* from=n0 to=n80 mode=trail limit=500", &[80; 500]);
 }
 
@@ -165,10 +139,7 @@ fn an_unreachable_target_is_seen_at_once() {
     let mut graph = TestGraph::parse("z");
     add_clique(&mut graph, 20);
     let graph = Arc::new(graph);
-    assert_eq!(
-        bounded(&graph, "a+ from=k0 to=z", Answer::Paths, 10_000).0,
-        [0; 0]
-    );
+    assert_eq!(bounded(&graph, "a+ from=k0 to=z", Answer::Paths, 10_000).0, [0; 0]);
 }
 
 #[test]
@@ -183,11 +154,7 @@ fn a_clique_whose_only_exit_is_used_up_is_not_searched() {
         let ends = format!("from=s to=t mode={mode}");
         expect_lengths(&graph, &format!("a* {ends}"), &[3, 40]);
         expect_lengths(&graph, &format!("a* {ends} weight=km"), &[3, 40]);
-        expect_lengths(
-            &graph,
-            &format!("a{{5,}} {ends} select=any-shortest"),
-            &[40],
-        );
+        expect_lengths(&graph, &format!("a{{5,}} {ends} select=any-shortest"), &[40]);
         expect_lengths(&graph, &format!("(a/a)+ {ends}"), &[40]);
     }
     expect_lengths(&graph, "a{5,} to=t from=s from=d38 select=groups:2", &[40]);
@@ -216,18 +183,8 @@ fn a_huge_deterministic_automaton_is_never_built() {
 #[test]
 fn a_long_path_needs_no_deep_stack() {
     let graph = Arc::new(cable(50_000, 1));
-    for options in [
-        "mode=acyclic",
-        "mode=trail",
-        "mode=walk",
-        "weight=km",
-        "select=any-shortest",
-    ] {
-        expect_lengths(
-            &graph,
-            &format!("a* from=n0 to=n50000 {options}"),
-            &[50_000],
-        );
+    for options in ["mode=acyclic", "mode=trail", "mode=walk", "weight=km", "select=any-shortest"] {
+        expect_lengths(&graph, &format!("a* from=n0 to=n50000 {options}"), &[50_000]);
     }
     expect_count(&graph, "a+ to=n50000 select=any-shortest", 50_000);
 }
@@ -244,8 +201,5 @@ fn a_long_required_length_is_met_where_paths_are_plenty() {
     }
     add_clique(&mut graph, 150);
     let words = "a{120} from=k0 to=k149 limit=3";
-    assert_eq!(
-        bounded(&Arc::new(graph), words, Answer::Paths, 20_000_000).0,
-        [120; 3]
-    );
+    assert_eq!(bounded(&Arc::new(graph), words, Answer::Paths, 20_000_000).0, [120; 3]);
 }

@@ -19,10 +19,7 @@ fn chain_cost(fares: &[impl AsRef<str>], column: &str) -> Result<String> {
         graph.edges[at].fare = Some(fare.as_ref().to_owned());
     }
     let query = ask(&format!("e{{{}}} weight={column}", fares.len()));
-    Ok(run::rows(&Arc::new(graph.with_figures()), &query)?
-        .remove(0)
-        .cost
-        .unwrap())
+    Ok(run::rows(&Arc::new(graph.with_figures()), &query)?.remove(0).cost.unwrap())
 }
 
 #[test]
@@ -65,15 +62,11 @@ fn weights_of_any_size_are_added_as_decimals() {
 fn a_float_costs_its_shortest_decimal_form() {
     let short =
         (1..1_000_000u32, 0..7).prop_map(|(digits, places)| f64::from(digits) / 10f64.powi(places));
-    for_all(
-        300,
-        prop_oneof![short, 1e-3..1e9, 1e-200..1e-199],
-        |weight: &f64| {
-            let cost = chain_cost(&[weight.to_string()], "price").unwrap();
-            assert_eq!(cost, weight.to_string());
-            Some(())
-        },
-    );
+    for_all(300, prop_oneof![short, 1e-3..1e9, 1e-200..1e-199], |weight: &f64| {
+        let cost = chain_cost(&[weight.to_string()], "price").unwrap();
+        assert_eq!(cost, weight.to_string());
+        Some(())
+    });
 }
 
 #[test]
@@ -106,10 +99,7 @@ fn only_the_edges_that_the_query_allows_need_a_weight() {
     expect(graph, "e weight=km avoid=y", "pq:2");
     let graph = Arc::new(TestGraph::parse(graph));
     for words in ["e weight=km from=p", "^f weight=km", ". weight=km avoid=y"] {
-        assert!(
-            Operator::new(graph.clone(), &ask(words)).is_err(),
-            "{words}"
-        );
+        assert!(Operator::new(graph.clone(), &ask(words)).is_err(), "{words}");
     }
 }
 
@@ -118,14 +108,6 @@ fn zero_weights_are_refused_only_for_uncapped_walks_round_a_free_cycle() {
     let query = "e* from=p to=r weight=km";
     let cycle = "p>q:0 q>p:0 q>r:1";
     expect(cycle, &format!("{query} mode=trail"), "pqr:1");
-    expect(
-        cycle,
-        &format!("{query} mode=walk max-length=4"),
-        "pqr:1 pqpqr:1",
-    );
-    expect(
-        "p>q:0 q>r:0 r>p:1",
-        &format!("{query} mode=walk select=shortest:2"),
-        "pqr:0 pqrpqr:1",
-    );
+    expect(cycle, &format!("{query} mode=walk max-length=4"), "pqr:1 pqpqr:1");
+    expect("p>q:0 q>r:0 r>p:1", &format!("{query} mode=walk select=shortest:2"), "pqr:0 pqrpqr:1");
 }

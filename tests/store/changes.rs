@@ -17,11 +17,8 @@ fn any_sequence_of_changes_and_compactions_agrees_with_the_model() {
             let (mut changes, mut expected) = (Changes::new(), [0; 4]);
             for _ in 0..[1, 5, 300][random.below(3)] {
                 let mut row = random.row(nodes + 5, 5);
-                if let Some(known) = model
-                    .edges
-                    .values()
-                    .rev()
-                    .nth(random.below(2 * model.edges.len() + 1))
+                if let Some(known) =
+                    model.edges.values().rev().nth(random.below(2 * model.edges.len() + 1))
                 {
                     row.triple = known.triple.clone();
                 }
@@ -44,10 +41,7 @@ fn any_sequence_of_changes_and_compactions_agrees_with_the_model() {
                 }
             }
             let done = writer.apply(&changes).unwrap();
-            assert_eq!(
-                [done.added, done.removed, done.unmatched, done.repeats],
-                expected
-            );
+            assert_eq!([done.added, done.removed, done.unmatched, done.repeats], expected);
             if random.below(6) == 0 {
                 writer.compact().unwrap();
             }
@@ -66,14 +60,8 @@ fn deltas_stay_few_leave_the_generation_alone_and_fold_in_by_themselves() {
         (0..).zip([(1100, 1), (10, 2), (10, 2), (150, 1), (5, 2), (200, 0)])
     {
         let summary = writer.apply(&model.change(seed, size)).unwrap();
-        assert_eq!(
-            Database::open(&path).unwrap().info().unwrap().deltas,
-            deltas
-        );
-        assert_eq!(
-            (summary.compacted, generation.exists()),
-            (deltas == 0, deltas > 0)
-        );
+        assert_eq!(Database::open(&path).unwrap().info().unwrap().deltas, deltas);
+        assert_eq!((summary.compacted, generation.exists()), (deltas == 0, deltas > 0));
         if size == 5 || deltas == 0 {
             model.assert_is(&path);
         }
@@ -82,10 +70,7 @@ fn deltas_stay_few_leave_the_generation_alone_and_fold_in_by_themselves() {
 
 #[test]
 fn edge_ids_go_past_32_bits_and_up_to_their_limit() {
-    let mut model = Model {
-        next_id: (1 << 40) - 1500,
-        ..Model::default()
-    };
+    let mut model = Model { next_id: (1 << 40) - 1500, ..Model::default() };
     let (_directory, path) = model.store();
     // As if so many edges had been added and removed again.
     let mut aged = manifest(&path);
@@ -103,9 +88,7 @@ fn edge_ids_go_past_32_bits_and_up_to_their_limit() {
 
         model.assert_is(&path);
     }
-    let refusal = writer
-        .apply(Changes::new().add("a", "x", "b", &[]))
-        .unwrap_err();
+    let refusal = writer.apply(Changes::new().add("a", "x", "b", &[])).unwrap_err();
     assert!(refusal.to_string().contains("at most 1099511627776 edges"));
     assert!(writer.check().unwrap().is_ok());
 }
@@ -128,24 +111,13 @@ fn a_column_can_appear_or_widen_but_not_turn_into_text() -> cairn::Result<()> {
         ))
         .unwrap_err();
     assert!(
-        ["`km`", "`far`", "`b` `x` `c`"]
-            .iter()
-            .all(|part| refusal.to_string().contains(part)),
+        ["`km`", "`far`", "`b` `x` `c`"].iter().all(|part| refusal.to_string().contains(part)),
         "{refusal}"
     );
-    assert_eq!(
-        Database::open(&path)?
-            .info()
-            .map(|info| (info.nodes, info.edges))?,
-        (2, 1)
-    );
+    assert_eq!(Database::open(&path)?.info().map(|info| (info.nodes, info.edges))?, (2, 1));
 
     let values = [("open", Value::Text("true")), ("km", Value::Text("-0.5"))];
-    writer.apply(
-        Changes::new()
-            .add("b", "x", "c", &values)
-            .prefix("ex", "http://example.org/"),
-    )?;
+    writer.apply(Changes::new().add("b", "x", "c", &values).prefix("ex", "http://example.org/"))?;
     for _ in 0..2 {
         let graph = Database::open(&path)?.graph();
         let figures: Vec<_> = graph
@@ -155,26 +127,15 @@ fn a_column_can_appear_or_widen_but_not_turn_into_text() -> cairn::Result<()> {
             .collect();
         assert_eq!(
             figures,
-            [
-                (ColumnType::Float, Some(0), Some((-0.5, 5.0))),
-                (ColumnType::Boolean, Some(1), None)
-            ]
+            [(ColumnType::Float, Some(0), Some((-0.5, 5.0))), (ColumnType::Boolean, Some(1), None)]
         );
         let values = [(0, 0), (0, 1), (1, 0), (1, 1)]
             .map(|(column, id)| graph.value(Element::Edge, column, id).unwrap());
         assert_eq!(
             values,
-            [
-                Value::Float(5.0),
-                Value::Float(-0.5),
-                Value::Missing,
-                Value::Boolean(true)
-            ]
+            [Value::Float(5.0), Value::Float(-0.5), Value::Missing, Value::Boolean(true)]
         );
-        assert_eq!(
-            graph.prefixes(),
-            [("ex".into(), "http://example.org/".into())]
-        );
+        assert_eq!(graph.prefixes(), [("ex".into(), "http://example.org/".into())]);
         assert!(writer.check()?.is_ok());
         writer.compact()?;
     }
@@ -190,11 +151,7 @@ fn a_second_writer_is_told_who_holds_the_lock() {
         StoreBuilder::new(&path).replace(true).begin().unwrap_err(),
     ] {
         assert_eq!(refusal.kind(), ErrorKind::Locked);
-        assert!(
-            refusal
-                .to_string()
-                .contains(&format!("process {}", std::process::id()))
-        );
+        assert!(refusal.to_string().contains(&format!("process {}", std::process::id())));
     }
     drop(writer);
     assert_sound(&path);
@@ -219,16 +176,8 @@ fn readers_always_open_a_whole_snapshot_during_200_writes() {
     std::thread::scope(|scope| {
         let readers = [scope.spawn(read), scope.spawn(read)];
         let outcome = (0..200).try_for_each(|write| {
-            writer.apply(
-                Changes::new()
-                    .add("a", "x", "b", &[])
-                    .add("b", "x", "a", &[]),
-            )?;
-            if write % 10 == 9 {
-                writer.compact()
-            } else {
-                Ok(())
-            }
+            writer.apply(Changes::new().add("a", "x", "b", &[]).add("b", "x", "a", &[]))?;
+            if write % 10 == 9 { writer.compact() } else { Ok(()) }
         });
         finished.store(true, Ordering::Relaxed);
         outcome.unwrap();
@@ -246,16 +195,10 @@ fn a_backup_is_a_store_of_its_own() {
     writer.apply(&model.change(1, 4)).unwrap();
     writer.backup(&copy).unwrap();
     assert_eq!(writer.backup(&copy).unwrap_err().kind(), ErrorKind::Invalid);
-    assert_eq!(
-        writer.backup(directory.path()).unwrap_err().kind(),
-        ErrorKind::Invalid
-    );
+    assert_eq!(writer.backup(directory.path()).unwrap_err().kind(), ErrorKind::Invalid);
     drop((writer, directory));
     model.assert_is(&copy);
-    Writer::open(&copy)
-        .unwrap()
-        .apply(&model.change(2, 4))
-        .unwrap();
+    Writer::open(&copy).unwrap().apply(&model.change(2, 4)).unwrap();
     model.assert_is(&copy);
     assert_sound(&copy);
 }

@@ -11,9 +11,7 @@ use crate::model::Model;
 
 pub fn save(cursor: &mut CursorDirectory, state: &str) -> Result<()> {
     let failed = |cause: std::io::Error| Error::new(ErrorKind::Io, cause.to_string());
-    cursor.write_state(b"summary", |out| {
-        out.write_all(state.as_bytes()).map_err(failed)
-    })
+    cursor.write_state(b"summary", |out| out.write_all(state.as_bytes()).map_err(failed))
 }
 
 pub fn create(
@@ -35,14 +33,7 @@ pub fn read(store: &Path, name: &str, parent: Option<&Path>) -> Result<(String, 
     // With the cursor's copy of the manifest, its files can be read as any store.
     let (_directory, view) = place();
     std::fs::create_dir(&view).unwrap();
-    copy_directory(
-        if cursor.is_pinned() {
-            cursor.path()
-        } else {
-            store
-        },
-        &view,
-    );
+    copy_directory(if cursor.is_pinned() { cursor.path() } else { store }, &view);
     std::fs::copy(cursor.path().join("snapshot"), view.join("manifest")).unwrap();
     assert_eq!(Snapshot::open(&view)?.fingerprint(), snapshot.fingerprint());
     Ok((state, Model::read(&view)?))
@@ -52,34 +43,19 @@ pub fn read(store: &Path, name: &str, parent: Option<&Path>) -> Result<(String, 
 fn a_cursor_keeps_its_snapshot_through_changes_compaction_and_replacement() {
     let mut model = Model::random(1, 30, 9, 3);
     let (directory, path) = model.store();
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(1, 3))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(1, 3)).unwrap();
     let (outside, pinned) = (directory.path().join("elsewhere/cursors"), model.clone());
     let places = [None, Some(&*outside)];
-    assert!(
-        places
-            .iter()
-            .all(|&parent| create(&path, "c", parent, "state").unwrap().is_pinned())
-    );
+    assert!(places.iter().all(|&parent| create(&path, "c", parent, "state").unwrap().is_pinned()));
     let shared = CursorDirectory::list(&path, None).unwrap()[0].bytes;
 
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(2, 3))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(2, 3)).unwrap();
     Writer::open(&path).unwrap().compact().unwrap();
-    Model::random(2, 5, 5, 1)
-        .load(StoreBuilder::new(&path).replace(true))
-        .unwrap();
+    Model::random(2, 5, 5, 1).load(StoreBuilder::new(&path).replace(true)).unwrap();
     assert_sound(&path);
     assert!(CursorDirectory::list(&path, None).unwrap()[0].bytes > shared);
     for parent in places {
-        assert_eq!(
-            read(&path, "c", parent).unwrap(),
-            ("state".into(), pinned.clone())
-        );
+        assert_eq!(read(&path, "c", parent).unwrap(), ("state".into(), pinned.clone()));
         CursorDirectory::remove(&path, "c", parent).unwrap();
     }
     assert!(files(&outside).is_empty() && files(&path.join("cursors")).is_empty());
@@ -90,14 +66,8 @@ fn a_snapshot_that_was_replaced_while_open_can_still_be_pinned() {
     let model = Model::random(1, 30, 9, 3);
     let (_directory, path) = model.store();
     let snapshot = Snapshot::open(&path).unwrap();
-    Model::default()
-        .load(StoreBuilder::new(&path).replace(true))
-        .unwrap();
-    save(
-        &mut CursorDirectory::create(&snapshot, "c", None).unwrap(),
-        "state",
-    )
-    .unwrap();
+    Model::default().load(StoreBuilder::new(&path).replace(true)).unwrap();
+    save(&mut CursorDirectory::create(&snapshot, "c", None).unwrap(), "state").unwrap();
     assert_eq!(read(&path, "c", None).unwrap().1, model);
 }
 
@@ -107,52 +77,25 @@ fn on_another_file_system_a_cursor_lasts_until_its_snapshot_goes() {
     let mut model = Model::random(1, 30, 9, 3);
     let (_directory, path) = model.store();
     let device = |path: &Path| path.metadata().unwrap().dev();
-    let Some(other) = tempfile::tempdir_in("/dev/shm")
-        .ok()
-        .filter(|other| device(other.path()) != device(&path))
+    let Some(other) =
+        tempfile::tempdir_in("/dev/shm").ok().filter(|other| device(other.path()) != device(&path))
     else {
         return eprintln!("skipped: /dev/shm is not a second file system");
     };
-    assert!(
-        !create(&path, "c", Some(other.path()), "state")
-            .unwrap()
-            .is_pinned()
-    );
+    assert!(!create(&path, "c", Some(other.path()), "state").unwrap().is_pinned());
     let before = model.clone();
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(1, 3))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(1, 3)).unwrap();
     assert_eq!(read(&path, "c", Some(other.path())).unwrap().1, before);
     Writer::open(&path).unwrap().compact().unwrap();
-    assert!(
-        read(&path, "c", Some(other.path()))
-            .unwrap_err()
-            .to_string()
-            .contains("has gone")
-    );
+    assert!(read(&path, "c", Some(other.path())).unwrap_err().to_string().contains("has gone"));
 }
 
 #[test]
 fn a_name_is_never_a_path_and_never_taken_twice() {
     let (directory, path) = Model::random(1, 5, 5, 1).store();
     let kind = |outcome: Result<CursorDirectory>| outcome.err().map(|failure| failure.kind());
-    for name in [
-        "",
-        ".",
-        "..",
-        "../c",
-        "a/b",
-        "/c",
-        "a\\b",
-        "a\nb",
-        &"n".repeat(201),
-    ] {
-        assert_eq!(
-            kind(create(&path, name, None, "")),
-            Some(ErrorKind::Invalid),
-            "{name}"
-        );
+    for name in ["", ".", "..", "../c", "a/b", "/c", "a\\b", "a\nb", &"n".repeat(201)] {
+        assert_eq!(kind(create(&path, name, None, "")), Some(ErrorKind::Invalid), "{name}");
         assert!(CursorDirectory::remove(&path, name, None).is_err());
     }
     // The store's own directory stands for any that is not a cursor.
@@ -166,23 +109,14 @@ fn a_name_is_never_a_path_and_never_taken_twice() {
     assert_eq!(files(&path), before);
 
     let running = create(&path, "día 1", None, "first").unwrap();
-    assert_eq!(
-        read(&path, "día 1", None).unwrap_err().kind(),
-        ErrorKind::Locked
-    );
+    assert_eq!(read(&path, "día 1", None).unwrap_err().kind(), ErrorKind::Locked);
     assert!(CursorDirectory::remove(&path, "día 1", None).is_err());
     assert_eq!(
-        CursorDirectory::list(&path, None).unwrap()[0]
-            .summary
-            .as_deref()
-            .ok(),
+        CursorDirectory::list(&path, None).unwrap()[0].summary.as_deref().ok(),
         Some(&b"summary"[..])
     );
     drop(running);
-    assert_eq!(
-        kind(create(&path, "día 1", None, "second")),
-        Some(ErrorKind::Invalid)
-    );
+    assert_eq!(kind(create(&path, "día 1", None, "second")), Some(ErrorKind::Invalid));
     assert_eq!(read(&path, "día 1", None).unwrap().0, "first");
 }
 

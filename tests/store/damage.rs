@@ -15,24 +15,16 @@ fn store() -> ([Model; 2], tempfile::TempDir, PathBuf) {
     let old = Model::random(1, 150, 40, 3);
     let ((directory, path), mut model) = (old.store(), old.clone());
     create(&path, "old", None, "state").unwrap();
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(1, 5))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(1, 5)).unwrap();
     Writer::open(&path).unwrap().compact().unwrap();
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(2, 5))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(2, 5)).unwrap();
     create(&path, "new", None, "state").unwrap();
     ([old, model], directory, path)
 }
 
 /// `bytes` cut short, lengthened, and with a bit flipped at each end and at random places.
 fn spoiled(bytes: &[u8], random: &mut Random) -> Vec<Vec<u8>> {
-    let places = [0, bytes.len() - 1]
-        .into_iter()
-        .chain((0..8).map(|_| random.below(bytes.len())));
+    let places = [0, bytes.len() - 1].into_iter().chain((0..8).map(|_| random.below(bytes.len())));
     let flips = places.map(|place| {
         let mut flipped = bytes.to_vec();
         flipped[place] ^= 1 << (place % 8);
@@ -64,17 +56,11 @@ fn damage_to_any_file_is_found_and_never_gives_a_wrong_answer() {
     let (([old, model], _directory, path), mut random) = (store(), Random(1));
     let mut tried = 0;
     for file in files(&path) {
-        let (name, sound) = (
-            file.strip_prefix(&path).unwrap().to_str().unwrap(),
-            fs::read(&file).unwrap(),
-        );
+        let (name, sound) =
+            (file.strip_prefix(&path).unwrap().to_str().unwrap(), fs::read(&file).unwrap());
         // RocksDB's own bookkeeping holds no graph data, and some of it is never read.
         let holds_data = !name.contains("rocksdb") || name.ends_with(".sst");
-        for bytes in if sound.is_empty() {
-            Vec::new()
-        } else {
-            spoiled(&sound, &mut random)
-        } {
+        for bytes in if sound.is_empty() { Vec::new() } else { spoiled(&sound, &mut random) } {
             fs::write(&file, bytes).unwrap();
             assert!(is_found(&path) || !holds_data, "{name}");
             assert_right_or_loud(Model::read(&path), &model);
@@ -97,9 +83,7 @@ fn repair_restores_the_index_the_manifest_and_the_links_of_cursors() {
         let sound = fs::read(&file).unwrap();
         let spoiled = spoiled(&sound, &mut random);
         for bytes in [Some(&spoiled[1]), Some(&spoiled[11]), None] {
-            bytes
-                .map_or_else(|| fs::remove_file(&file), |bytes| fs::write(&file, bytes))
-                .unwrap();
+            bytes.map_or_else(|| fs::remove_file(&file), |bytes| fs::write(&file, bytes)).unwrap();
             assert!(is_found(&path));
             let report = Writer::open(&path).unwrap().repair().unwrap();
             assert!(
@@ -121,23 +105,14 @@ fn a_damaged_record_is_neither_written_nor_copied_but_can_be_restored() {
         .filter(|file| file.to_str().unwrap().contains("rocksdb"))
         .collect();
     for file in record.iter().filter(|file| {
-        [".sst", "MANIFEST-"]
-            .iter()
-            .any(|part| file.to_str().unwrap().contains(part))
+        [".sst", "MANIFEST-"].iter().any(|part| file.to_str().unwrap().contains(part))
     }) {
         let (sound, before) = (fs::read(file).unwrap(), files(&path));
         fs::write(file, &sound[..sound.len() / 2]).unwrap();
         let mut writer = Writer::open(&path).unwrap();
+        assert_eq!(writer.compact().unwrap_err().kind(), ErrorKind::Corrupt, "{file:?}");
         assert_eq!(
-            writer.compact().unwrap_err().kind(),
-            ErrorKind::Corrupt,
-            "{file:?}"
-        );
-        assert_eq!(
-            writer
-                .backup(directory.path().join("copy"))
-                .unwrap_err()
-                .kind(),
+            writer.backup(directory.path().join("copy")).unwrap_err().kind(),
             ErrorKind::Corrupt
         );
         assert!(!directory.path().join("copy").exists());
@@ -146,9 +121,7 @@ fn a_damaged_record_is_neither_written_nor_copied_but_can_be_restored() {
         fs::write(file, sound).unwrap();
     }
 
-    record
-        .iter()
-        .for_each(|file| fs::remove_file(file).unwrap());
+    record.iter().for_each(|file| fs::remove_file(file).unwrap());
     let (index, before) = (path.join("000004.data"), files(&path));
     let sound = fs::read(&index).unwrap();
     fs::write(&index, vec![0; sound.len()]).unwrap();
@@ -157,10 +130,7 @@ fn a_damaged_record_is_neither_written_nor_copied_but_can_be_restored() {
     fs::write(&index, sound).unwrap();
     assert!(Writer::open(&path).unwrap().repair().unwrap().is_ok());
     model.assert_is(&path);
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(3, 1))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(3, 1)).unwrap();
     model.assert_is(&path);
 }
 
@@ -174,10 +144,8 @@ fn an_index_file_of_another_store_is_not_taken_for_this_one_s() {
 
 #[test]
 fn an_index_that_disagrees_with_rocksdb_is_found() {
-    let ((_first, path), (_second, other)) = (
-        Model::random(1, 50, 9, 3).store(),
-        Model::random(2, 50, 9, 3).store(),
-    );
+    let ((_first, path), (_second, other)) =
+        (Model::random(1, 50, 9, 3).store(), Model::random(2, 50, 9, 3).store());
     let mut grafted = manifest(&path);
     for field in ["salt", "index"] {
         grafted["segments"][0][field] = manifest(&other)["segments"][0][field].take();
@@ -203,10 +171,9 @@ fn no_number_in_a_manifest_makes_a_reader_panic_or_leave_its_bounds() {
                 .enumerate()
                 .flat_map(|(key, item)| pointers(item, format!("{at}/{key}")))
                 .collect(),
-            serde_json::Value::Object(items) => items
-                .iter()
-                .flat_map(|(key, item)| pointers(item, format!("{at}/{key}")))
-                .collect(),
+            serde_json::Value::Object(items) => {
+                items.iter().flat_map(|(key, item)| pointers(item, format!("{at}/{key}"))).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -257,12 +224,8 @@ fn a_newer_format_is_refused_by_name_and_left_alone() {
         Writer::open(&path).unwrap_err(),
         StoreBuilder::new(&path).replace(true).begin().unwrap_err(),
     ]);
-    assert!(
-        refusals
-            .iter()
-            .all(|refusal| refusal.kind() == ErrorKind::NewerFormat
-                && refusal.to_string().contains("version 7"))
-    );
+    assert!(refusals.iter().all(|refusal| refusal.kind() == ErrorKind::NewerFormat
+        && refusal.to_string().contains("version 7")));
     assert_eq!(files(&path), before);
 }
 
@@ -271,10 +234,7 @@ fn a_store_with_a_damaged_manifest_can_be_replaced() {
     let ([model, _], _directory, path) = store();
     fs::write(path.join("manifest"), "?").unwrap();
     drop(StoreBuilder::new(&path).replace(true).begin().unwrap());
-    assert!(
-        path.join("000001.rocksdb").exists(),
-        "an abandoned load took what a repair needs"
-    );
+    assert!(path.join("000001.rocksdb").exists(), "an abandoned load took what a repair needs");
     model.load(StoreBuilder::new(&path).replace(true)).unwrap();
     model.assert_is(&path);
     assert_sound(&path);

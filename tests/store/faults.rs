@@ -22,19 +22,11 @@ fn fail_each_call(
         template.inspect(|template| copy_directory(template, &path));
         let (outcome, calls) = watch(directory.path(), fault, || operation(&path));
         println!("{fault:?}: {outcome:?} ");
-        assert!(
-            outcome
-                .as_ref()
-                .err()
-                .is_none_or(|failure| failure.kind() == ErrorKind::Io)
-        );
+        assert!(outcome.as_ref().err().is_none_or(|failure| failure.kind() == ErrorKind::Io));
         watch(directory.path(), Fault::None, || {
             let mut model = judge(&path, outcome.is_ok());
             assert_sound(&path);
-            Writer::open(&path)
-                .unwrap()
-                .apply(&model.change(9, 2))
-                .unwrap();
+            Writer::open(&path).unwrap().apply(&model.change(9, 2)).unwrap();
             model.assert_is(&path);
             assert_sound(&path);
             let tables = files(&path)
@@ -90,10 +82,7 @@ fn none_or(new: &Model) -> impl Fn(&Path, bool) -> Model {
 fn store_with_delta() -> (Model, tempfile::TempDir, std::path::PathBuf) {
     let mut model = Model::random(1, 30, 9, 3);
     let (directory, path) = model.store();
-    Writer::open(&path)
-        .unwrap()
-        .apply(&model.change(1, 3))
-        .unwrap();
+    Writer::open(&path).unwrap().apply(&model.change(1, 3)).unwrap();
     (model, directory, path)
 }
 
@@ -141,11 +130,7 @@ fn compact() {
 fn backup() {
     let model = Model::random(1, 30, 9, 3);
     let (_directory, original) = model.store();
-    fail_each_call(
-        None,
-        |path| Writer::open(&original)?.backup(path),
-        none_or(&model),
-    );
+    fail_each_call(None, |path| Writer::open(&original)?.backup(path), none_or(&model));
 }
 
 #[test]
@@ -182,40 +167,26 @@ fn create_and_save_a_cursor() {
 #[test]
 fn all_that_a_manifest_names_is_synced_before_it_and_nothing_old_is_removed_until_it_is() {
     let (directory, path) = place();
-    let load = || {
-        Model::random(1, 30, 9, 3)
-            .load(StoreBuilder::new(&path).replace(true))
-            .map(drop)
-    };
-    let add = || {
-        Writer::open(&path)?
-            .apply(Changes::new().add("a", "x", "b", &[]))
-            .map(drop)
-    };
+    let load = || Model::random(1, 30, 9, 3).load(StoreBuilder::new(&path).replace(true)).map(drop);
+    let add = || Writer::open(&path)?.apply(Changes::new().add("a", "x", "b", &[])).map(drop);
     let compact = || Writer::open(&path)?.compact();
     for operation in [&load as &dyn Fn() -> Result<()>, &add, &compact, &load] {
         let (outcome, calls) = watch(directory.path(), Fault::None, operation);
         outcome.unwrap();
-        let commit = calls
-            .iter()
-            .position(|call| *call == (Call::Name, path.join("manifest")))
-            .unwrap();
+        let commit =
+            calls.iter().position(|call| *call == (Call::Name, path.join("manifest"))).unwrap();
         let (before, after) = (&calls[..commit], &calls[commit + 1..]);
-        for (nth, (call, file)) in before
-            .iter()
-            .enumerate()
-            .filter(|(_, call)| !call.1.ends_with("cairn.lock"))
+        for (nth, (call, file)) in
+            before.iter().enumerate().filter(|(_, call)| !call.1.ends_with("cairn.lock"))
         {
             let synced = |file: &Path| before[nth..].contains(&(Call::Sync, file.into()));
             match call {
                 Call::Write if file.ends_with("manifest.tmp") => assert!(synced(file)),
                 Call::Write => assert!(synced(file) && synced(&path), "{file:?}"),
                 Call::Name => assert!(synced(file.parent().unwrap()), "{file:?}"),
-                Call::Remove => assert!(
-                    !file
-                        .extension()
-                        .is_some_and(|end| end == "sst" || end == "data")
-                ),
+                Call::Remove => {
+                    assert!(!file.extension().is_some_and(|end| end == "sst" || end == "data"))
+                }
                 Call::Sync => {}
             }
         }

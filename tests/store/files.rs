@@ -14,25 +14,14 @@ pub fn place() -> (TempDir, PathBuf) {
 }
 
 pub fn assert_sound(path: &Path) {
-    assert_eq!(
-        Writer::open(path).unwrap().check().unwrap().problems,
-        Vec::<String>::new()
-    );
+    assert_eq!(Writer::open(path).unwrap().check().unwrap().problems, Vec::<String>::new());
 }
 
 /// Every file under `path`, sorted.
 pub fn files(path: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(path)
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
+    let entries = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path());
     let mut files: Vec<_> = entries
-        .flat_map(|entry| {
-            if entry.is_dir() {
-                files(&entry)
-            } else {
-                vec![entry]
-            }
-        })
+        .flat_map(|entry| if entry.is_dir() { files(&entry) } else { vec![entry] })
         .collect();
     files.sort();
     files
@@ -49,20 +38,11 @@ pub fn copy_directory(from: &Path, to: &Path) {
 /// Rewrites the manifest and gives it a right checksum.
 pub fn rewrite_manifest(path: &Path, header: &str, content: &serde_json::Value) {
     let text = format!("{header}\n{content}");
-    fs::write(
-        path.join("manifest"),
-        format!("{text}\n{:08x}\n", crc32fast::hash(text.as_bytes())),
-    )
-    .unwrap();
+    fs::write(path.join("manifest"), format!("{text}\n{:08x}\n", crc32fast::hash(text.as_bytes())))
+        .unwrap();
 }
 
 pub fn manifest(path: &Path) -> serde_json::Value {
-    serde_json::from_str(
-        fs::read_to_string(path.join("manifest"))
-            .unwrap()
-            .lines()
-            .nth(1)
-            .unwrap(),
-    )
-    .unwrap()
+    serde_json::from_str(fs::read_to_string(path.join("manifest")).unwrap().lines().nth(1).unwrap())
+        .unwrap()
 }

@@ -31,38 +31,21 @@ fn write_fixture(path: &Path) -> Result<()> {
     let _ = std::fs::remove_dir_all(path);
     let mut load = StoreBuilder::new(path).begin()?;
     let code = load.column(Element::Node, "code", None)?;
-    let (km, fare) = (
-        load.column(Element::Edge, "km", None)?,
-        load.column(Element::Edge, "fare", None)?,
-    );
+    let (km, fare) =
+        (load.column(Element::Edge, "km", None)?, load.column(Element::Edge, "fare", None)?);
     load.prefix("ex", "http://example.org/");
     load.node("alone", &[(code, Text("007"))])?;
     load.edge("a", "rail", "b", &[(km, Integer(12)), (fare, Float(1.5))])?;
     load.edge("a", "bus", "b", &[(km, Integer(-3))])?;
     load.edge("b", "bus", "Ødegård", &[(km, Integer(1))])?;
-    load.edge(
-        "b",
-        "rail",
-        "c",
-        &[(km, Text("70000")), (fare, Text("-0.25"))],
-    )?;
+    load.edge("b", "rail", "c", &[(km, Text("70000")), (fare, Text("-0.25"))])?;
     load.edge("a", "rail", "c", &[])?;
-    load.edge(
-        "c",
-        "rail",
-        "Ødegård",
-        &[(km, Integer(0)), (fare, Integer(2))],
-    )?;
+    load.edge("c", "rail", "Ødegård", &[(km, Integer(0)), (fare, Integer(2))])?;
     load.edge("b", "bus", "a", &[])?;
     load.finish()?;
     let mut changes = Changes::new();
     changes.remove("b", "bus", "Ødegård");
-    changes.add(
-        "b",
-        "ferry",
-        "e",
-        &[("km", Integer(9)), ("night", Boolean(true))],
-    );
+    changes.add("b", "ferry", "e", &[("km", Integer(9)), ("night", Boolean(true))]);
     Writer::open(path)?.apply(changes.add("e", "ferry", "Ødegård", &[]))?;
     let query = Query::new(".*")?.from("a").to("Ødegård").limit(2);
     let mut cursor = Cursor::create(&Database::open(path)?, "half", &query, None)?;
@@ -87,11 +70,8 @@ fn run(cursor: &mut Cursor) -> Result<Vec<Vec<u64>>> {
 fn assert_contents(database: &Database) -> Result<()> {
     let (graph, mut edges) = (database.graph(), Vec::new());
     database.for_each_edge(|id, source, label, target| {
-        let (source, label, target) = (
-            graph.node_name(source)?,
-            graph.label_name(label)?,
-            graph.node_name(target)?,
-        );
+        let (source, label, target) =
+            (graph.node_name(source)?, graph.label_name(label)?, graph.node_name(target)?);
         let values = [0, 1, 2].map(|column| graph.value(Element::Edge, column, id).unwrap());
         edges.push(format!("{id} {source} {label} {target} {values:?}"));
         Ok(())
@@ -101,10 +81,7 @@ fn assert_contents(database: &Database) -> Result<()> {
         assert_eq!(graph.node_id(name)?, Some(node));
     }
     assert_eq!(graph.value(Element::Node, 0, 0)?, Value::Text("007"));
-    assert_eq!(
-        graph.prefixes(),
-        [("ex".into(), "http://example.org/".into())]
-    );
+    assert_eq!(graph.prefixes(), [("ex".into(), "http://example.org/".into())]);
     Ok(())
 }
 
@@ -116,12 +93,7 @@ fn version_1_is_read_checked_changed_and_resumed() -> Result<()> {
     let (_directory, path) = place();
     copy_directory(FIXTURE.as_ref(), &path);
     let database = Database::open(&path)?;
-    assert_eq!(
-        database
-            .info()
-            .map(|info| (info.format_version, info.deltas))?,
-        (1, 1)
-    );
+    assert_eq!(database.info().map(|info| (info.format_version, info.deltas))?, (1, 1));
     assert_contents(&database)?;
     assert_sound(&path);
 

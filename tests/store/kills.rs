@@ -51,23 +51,14 @@ fn a_killed_writer_leaves_the_old_state_or_the_new() {
     let (_directory, path) = model.store();
     for round in 0..24 {
         let mut command = Command::new(std::env::current_exe().unwrap());
-        command
-            .args(["kills::", "--nocapture"])
-            .env(STORE, &path)
-            .stdout(Stdio::piped());
+        command.args(["kills::", "--nocapture"]).env(STORE, &path).stdout(Stdio::piped());
         let mut victim = command.spawn().unwrap();
         let output = BufReader::new(victim.stdout.take().unwrap());
-        let mut reports = output
-            .lines()
-            .filter(|line| line.as_ref().unwrap().ends_with(DONE));
+        let mut reports = output.lines().filter(|line| line.as_ref().unwrap().ends_with(DONE));
         let awaited = reports.by_ref().take(1 + round % 4).count();
         std::thread::sleep(Duration::from_micros(random.below(20_000) as u64));
         victim.kill().unwrap();
-        assert_eq!(
-            victim.wait().unwrap().code(),
-            None,
-            "it ended before the kill"
-        );
+        assert_eq!(victim.wait().unwrap().code(), None, "it ended before the kill");
         let finished = (awaited + reports.count() - 1) as u64;
 
         let (saved, pinned) = read(&path, "c", None).unwrap();

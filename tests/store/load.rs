@@ -11,22 +11,14 @@ use crate::model::Model;
 
 #[test]
 fn a_store_holds_what_was_loaded_at_any_size_and_memory() {
-    for (seed, (edges, nodes, labels)) in (0..).zip([
-        (0, 1, 1),
-        (1, 1, 1),
-        (9, 3, 2),
-        (300, 2, 300),
-        (700, 5000, 4),
-        (6000, 1500, 9),
-    ]) {
+    for (seed, (edges, nodes, labels)) in
+        (0..).zip([(0, 1, 1), (1, 1, 1), (9, 3, 2), (300, 2, 300), (700, 5000, 4), (6000, 1500, 9)])
+    {
         let model = Model::random(seed, edges, nodes, labels);
         for memory in [0, 1 << 30] {
             let (_directory, path) = place();
             let summary = model.load(StoreBuilder::new(&path).memory(memory)).unwrap();
-            assert_eq!(
-                (summary.nodes, summary.edges),
-                (model.nodes.len() as u64, edges as u64)
-            );
+            assert_eq!((summary.nodes, summary.edges), (model.nodes.len() as u64, edges as u64));
             model.assert_is(&path);
             assert_sound(&path);
         }
@@ -42,9 +34,7 @@ fn dedup_keeps_the_first_of_equal_edges_with_its_values() {
         }
     }
     let (_directory, path) = place();
-    let summary = all
-        .load(StoreBuilder::new(&path).dedup(true).memory(0))
-        .unwrap();
+    let summary = all.load(StoreBuilder::new(&path).dedup(true).memory(0)).unwrap();
     assert_eq!(summary.repeats, all.next_id - firsts.next_id);
     firsts.assert_is(&path);
 }
@@ -58,11 +48,7 @@ fn only_unique_edges_are_dropped_as_repeats() -> cairn::Result<()> {
     load.unique_edge("b", "x", "a", &[])?;
     load.edge("b", "x", "a", &[])?;
     load.unique_edge("b", "x", "a", &[])?;
-    assert_eq!(
-        load.finish()
-            .map(|summary| (summary.edges, summary.repeats))?,
-        (3, 2)
-    );
+    assert_eq!(load.finish().map(|summary| (summary.edges, summary.repeats))?, (3, 2));
     Ok(())
 }
 
@@ -80,35 +66,16 @@ fn values_come_back_in_their_column_s_type() -> cairn::Result<()> {
             [Text("1"), Text("-2.5"), Float(f64::MAX)],
             [Float(1.0), Float(-2.5), Float(f64::MAX)],
         ),
-        (
-            None,
-            [Text("1.50"), Integer(7), Text("007")],
-            [Text("1.50"), Text("7"), Text("007")],
-        ),
-        (
-            None,
-            [Missing, Text("TRUE"), Boolean(false)],
-            [Missing, Boolean(true), Boolean(false)],
-        ),
+        (None, [Text("1.50"), Integer(7), Text("007")], [Text("1.50"), Text("7"), Text("007")]),
+        (None, [Missing, Text("TRUE"), Boolean(false)], [Missing, Boolean(true), Boolean(false)]),
         (None, [Missing; 3], [Missing; 3]),
-        (
-            Some(ColumnType::Text),
-            [Text("1"), Missing, Text("")],
-            [Text("1"), Missing, Text("")],
-        ),
-        (
-            Some(ColumnType::Integer),
-            [Text("007"), Text("7"), Float(7.0)],
-            [Integer(7); 3],
-        ),
+        (Some(ColumnType::Text), [Text("1"), Missing, Text("")], [Text("1"), Missing, Text("")]),
+        (Some(ColumnType::Integer), [Text("007"), Text("7"), Float(7.0)], [Integer(7); 3]),
     ];
     let (_directory, path) = place();
     let mut load = StoreBuilder::new(&path).begin()?;
     for (position, (kind, ..)) in cases.iter().enumerate() {
-        assert_eq!(
-            load.column(Element::Edge, &format!("c{position}"), *kind)?,
-            position
-        );
+        assert_eq!(load.column(Element::Edge, &format!("c{position}"), *kind)?, position);
     }
     for row in 0..3 {
         let values: Vec<_> = cases.iter().map(|case| case.1[row]).enumerate().collect();
@@ -144,23 +111,16 @@ fn a_refused_row_leaves_no_trace() -> cairn::Result<()> {
         ("b", (free, Value::Integer(1))),
         ("b", (9, Value::Integer(1))),
     ] {
-        let refusal = load
-            .edge("a", "x", target, &[(free, Value::Text("text")), value])
-            .unwrap_err();
+        let refusal =
+            load.edge("a", "x", target, &[(free, Value::Text("text")), value]).unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::Invalid);
     }
     load.edge("c", "y", "c", &[(free, Value::Text("1"))])?;
     assert_eq!(
-        load.finish()
-            .map(|summary| (summary.nodes, summary.edges, summary.labels))?,
+        load.finish().map(|summary| (summary.nodes, summary.edges, summary.labels))?,
         (1, 1, 1)
     );
-    assert_eq!(
-        Database::open(&path)?
-            .graph()
-            .value(Element::Edge, free, 0)?,
-        Value::Integer(1)
-    );
+    assert_eq!(Database::open(&path)?.graph().value(Element::Edge, free, 0)?, Value::Integer(1));
     Ok(())
 }
 
@@ -173,10 +133,7 @@ fn nodes_get_values_and_names_in_any_order() -> cairn::Result<()> {
         load.edge(&node.to_string(), "x", "0", &[])?;
     }
     for node in (1..3001).rev().chain([7]) {
-        load.node(
-            &node.to_string(),
-            &[(size, Value::Text(&format!("{node} m")))],
-        )?;
+        load.node(&node.to_string(), &[(size, Value::Text(&format!("{node} m")))])?;
         load.rename(&node.to_string(), &format!("n{}", node.min(2999)))?;
     }
     load.convert(Element::Node, size, ColumnType::Integer, |text| {
@@ -207,9 +164,7 @@ fn a_node_with_two_values_in_one_column_is_named() -> cairn::Result<()> {
     load.node("SYD", &[(city, Value::Text("Perth"))])?;
     let message = load.finish().unwrap_err().to_string();
     assert!(
-        ["SYD", "Sydney", "Perth", "city"]
-            .iter()
-            .all(|part| message.contains(part)),
+        ["SYD", "Sydney", "Perth", "city"].iter().all(|part| message.contains(part)),
         "{message}"
     );
     assert!(!path.exists());
@@ -221,12 +176,7 @@ fn a_store_is_replaced_only_on_request_and_only_by_a_finished_load() {
     let (old, new) = (Model::random(1, 20, 9, 2), Model::random(2, 30, 9, 2));
     let (_directory, path) = old.store();
     let (before, reader) = (files(&path), Database::open(&path).unwrap());
-    assert!(
-        new.load(StoreBuilder::new(&path))
-            .unwrap_err()
-            .to_string()
-            .contains("--replace")
-    );
+    assert!(new.load(StoreBuilder::new(&path)).unwrap_err().to_string().contains("--replace"));
     drop(StoreBuilder::new(&path).replace(true).begin().unwrap());
     assert_eq!(files(&path), before);
     old.assert_is(&path);
@@ -249,24 +199,12 @@ fn what_is_not_a_store_is_neither_read_nor_touched() {
             Writer::open(path).unwrap_err(),
         ];
         assert!(
-            refusals
-                .iter()
-                .all(|refusal| refusal.to_string().contains("not a Cairn store")),
+            refusals.iter().all(|refusal| refusal.to_string().contains("not a Cairn store")),
             "{refusals:?}"
         );
     }
-    assert!(
-        Database::open(&missing)
-            .unwrap_err()
-            .to_string()
-            .contains("no store at")
-    );
-    assert!(
-        Writer::open(&missing)
-            .unwrap_err()
-            .to_string()
-            .contains("no store at")
-    );
+    assert!(Database::open(&missing).unwrap_err().to_string().contains("no store at"));
+    assert!(Writer::open(&missing).unwrap_err().to_string().contains("no store at"));
     assert_eq!(files(directory.path()), std::slice::from_ref(&file));
     assert_eq!(fs::read(file).unwrap(), b"my notes");
 }
@@ -275,10 +213,8 @@ fn what_is_not_a_store_is_neither_read_nor_touched() {
 fn a_load_that_is_cancelled_while_it_indexes_leaves_nothing() {
     let ((_directory, path), flag) = (place(), Arc::new(AtomicBool::new(false)));
     let builder = StoreBuilder::new(&path).cancel(flag.clone());
-    let mut load = builder
-        .progress(move |_, _| flag.store(true, Ordering::Relaxed))
-        .begin()
-        .unwrap();
+    let mut load =
+        builder.progress(move |_, _| flag.store(true, Ordering::Relaxed)).begin().unwrap();
     (0..70_000).for_each(|_| load.edge("a", "x", "b", &[]).unwrap());
     assert_eq!(load.finish().unwrap_err().kind(), ErrorKind::Cancelled);
     assert!(!path.exists());

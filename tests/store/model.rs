@@ -25,14 +25,7 @@ impl Random {
         let number = self.below(bound);
         format!(
             "{}{number}",
-            [
-                "",
-                "é",
-                "\0\n\"",
-                "seven__",
-                "nine_____",
-                "http://example.org/"
-            ][number % 6]
+            ["", "é", "\0\n\"", "seven__", "nine_____", "http://example.org/"][number % 6]
         )
     }
 
@@ -62,18 +55,8 @@ impl Row {
 
     pub fn add_to(&self, changes: &mut Changes, unique: bool) {
         let ([source, label, target], [km, note]) = (&self.triple, self.values());
-        let add = if unique {
-            Changes::add_unique
-        } else {
-            Changes::add
-        };
-        add(
-            changes,
-            source,
-            label,
-            target,
-            &[("km", km), ("note", note)],
-        );
+        let add = if unique { Changes::add_unique } else { Changes::add };
+        add(changes, source, label, target, &[("km", km), ("note", note)]);
     }
 }
 
@@ -107,9 +90,7 @@ impl Model {
 
     /// Says how many edges it removed.
     pub fn remove(&mut self, triple: &[String; 3]) -> u64 {
-        self.edges
-            .extract_if(.., |_, row| row.triple == *triple)
-            .count() as u64
+        self.edges.extract_if(.., |_, row| row.triple == *triple).count() as u64
     }
 
     /// Makes a batch that adds and removes a few edges, and applies it to the model.
@@ -120,13 +101,8 @@ impl Model {
             row.add_to(&mut changes, false);
             self.add(row);
         }
-        let victim = self
-            .edges
-            .values()
-            .nth(random.below(self.edges.len()))
-            .unwrap()
-            .triple
-            .clone();
+        let victim =
+            self.edges.values().nth(random.below(self.edges.len())).unwrap().triple.clone();
         changes.remove(&victim[0], &victim[1], &victim[2]);
         self.remove(&victim);
         changes
@@ -134,18 +110,11 @@ impl Model {
 
     pub fn load(&self, builder: StoreBuilder) -> Result<cairn::LoadSummary> {
         let mut load = builder.begin()?;
-        let columns = [
-            load.column(Element::Edge, "km", None)?,
-            load.column(Element::Edge, "note", None)?,
-        ];
+        let columns =
+            [load.column(Element::Edge, "km", None)?, load.column(Element::Edge, "note", None)?];
         for row in self.edges.values() {
             let ([source, label, target], [km, note]) = (&row.triple, row.values());
-            load.edge(
-                source,
-                label,
-                target,
-                &[(columns[0], km), (columns[1], note)],
-            )?;
+            load.edge(source, label, target, &[(columns[0], km), (columns[1], note)])?;
         }
         load.finish()
     }
@@ -159,10 +128,7 @@ impl Model {
 
     /// What `graph` holds. Every way of reading it is used, and all must agree.
     pub fn of(graph: &dyn Graph) -> Result<Self> {
-        let mut model = Self {
-            next_id: graph.edge_id_bound(),
-            ..Self::default()
-        };
+        let mut model = Self { next_id: graph.edge_id_bound(), ..Self::default() };
         for node in 0..graph.node_count() {
             model.nodes.push(graph.node_name(node)?.into());
             assert_eq!(graph.node_id(&model.nodes[node as usize])?, Some(node));
@@ -173,19 +139,12 @@ impl Model {
         for (label, name) in (0..).zip(&labels) {
             assert_eq!(graph.label_id(name)?, Some(label));
         }
-        assert_eq!(
-            (graph.node_id("no such")?, graph.label_id("no such")?),
-            (None, None)
-        );
+        assert_eq!((graph.node_id("no such")?, graph.label_id("no such")?), (None, None));
         let mut incoming = HashMap::new();
         for (node, name) in (0..).zip(&model.nodes) {
             let triple = |edge: &cairn::Edge| {
-                [
-                    name,
-                    &labels[edge.label as usize],
-                    &model.nodes[edge.neighbour as usize],
-                ]
-                .map(String::clone)
+                [name, &labels[edge.label as usize], &model.nodes[edge.neighbour as usize]]
+                    .map(String::clone)
             };
             for edge in edges(graph, node, Direction::Outgoing)? {
                 let km = match graph.value(Element::Edge, 0, edge.id)? {
@@ -197,17 +156,7 @@ impl Model {
                     other => (other != Value::Missing).then(|| panic!("{other:?}")),
                 };
                 assert!(
-                    model
-                        .edges
-                        .insert(
-                            edge.id,
-                            Row {
-                                triple: triple(&edge),
-                                km,
-                                note
-                            }
-                        )
-                        .is_none()
+                    model.edges.insert(edge.id, Row { triple: triple(&edge), km, note }).is_none()
                 );
             }
             for edge in edges(graph, node, Direction::Incoming)? {
@@ -217,11 +166,7 @@ impl Model {
         }
         assert_eq!(
             incoming,
-            model
-                .edges
-                .iter()
-                .map(|(&id, row)| (id, row.triple.clone()))
-                .collect()
+            model.edges.iter().map(|(&id, row)| (id, row.triple.clone())).collect()
         );
         Ok(model)
     }
@@ -234,32 +179,21 @@ impl Model {
     pub fn assert_is(&self, path: &Path) {
         let database = Database::open(path).unwrap();
         let graph = database.graph();
-        assert!(
-            Self::of(&*graph).unwrap() == *self,
-            "the store differs from the model"
-        );
+        assert!(Self::of(&*graph).unwrap() == *self, "the store differs from the model");
 
         let mut expected = self.edges.iter();
         let visit = |id, source, label, target| {
-            let triple = [
-                graph.node_name(source)?,
-                graph.label_name(label)?,
-                graph.node_name(target)?,
-            ]
-            .map(String::from);
-            assert_eq!(
-                Some((&id, &triple)),
-                expected.next().map(|(id, row)| (id, &row.triple))
-            );
+            let triple =
+                [graph.node_name(source)?, graph.label_name(label)?, graph.node_name(target)?]
+                    .map(String::from);
+            assert_eq!(Some((&id, &triple)), expected.next().map(|(id, row)| (id, &row.triple)));
             Ok(())
         };
         database.for_each_edge(visit).unwrap();
         assert_eq!(expected.next(), None);
 
         let (info, mut labels) = (database.info().unwrap(), BTreeMap::new());
-        self.edges
-            .values()
-            .for_each(|row| *labels.entry(row.triple[1].clone()).or_default() += 1);
+        self.edges.values().for_each(|row| *labels.entry(row.triple[1].clone()).or_default() += 1);
         assert_eq!(
             (info.nodes, info.edges, info.labels),
             (self.nodes.len() as u64, self.edges.len() as u64, labels)
@@ -267,8 +201,7 @@ impl Model {
         let (km, values) = (&info.edge_columns[0], self.edges.values().map(|row| row.km));
         assert!(km.missing.unwrap() >= values.clone().filter(Option::is_none).count() as u64);
         assert!(values.flatten().all(|value| {
-            km.range
-                .is_some_and(|(low, high)| (low..=high).contains(&(value as f64)))
+            km.range.is_some_and(|(low, high)| (low..=high).contains(&(value as f64)))
         }));
     }
 }
@@ -283,9 +216,7 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
     for wanted in [
         vec![],
         vec![node % labels.end.max(1)],
-        labels
-            .filter(|label| !(label + node).is_multiple_of(3))
-            .collect(),
+        labels.filter(|label| !(label + node).is_multiple_of(3)).collect(),
     ] {
         // What the vector holds already must stay.
         let mut found = all.clone();
@@ -293,9 +224,9 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
         let first = graph.first_with_label(node..node + 1, direction, &wanted);
         assert!(first == node || found.len() == all.len());
         assert!(
-            found.iter().eq(all
+            found
                 .iter()
-                .chain(all.iter().filter(|edge| wanted.contains(&edge.label))))
+                .eq(all.iter().chain(all.iter().filter(|edge| wanted.contains(&edge.label))))
         );
     }
     Ok(all)

@@ -42,26 +42,16 @@ pub fn watch<T>(
     fault: Fault,
     work: impl FnOnce() -> T,
 ) -> (T, Vec<(Call, PathBuf)>) {
-    WATCHES.lock().unwrap().push(Watch {
-        directory: directory.into(),
-        fault,
-        calls: Vec::new(),
-    });
+    WATCHES.lock().unwrap().push(Watch { directory: directory.into(), fault, calls: Vec::new() });
     let outcome = work();
-    let watch = WATCHES
-        .lock()
-        .unwrap()
-        .extract_if(.., |watch| watch.directory == directory)
-        .next();
+    let watch = WATCHES.lock().unwrap().extract_if(.., |watch| watch.directory == directory).next();
     (outcome, watch.unwrap().calls)
 }
 
 /// What the call returns in place of being made, if anything.
 fn intercept(call: Call, path: PathBuf) -> Option<i8> {
     let mut watches = WATCHES.lock().unwrap();
-    let watch = watches
-        .iter_mut()
-        .find(|watch| path.starts_with(&watch.directory))?;
+    let watch = watches.iter_mut().find(|watch| path.starts_with(&watch.directory))?;
     let fails = match watch.fault {
         Fault::None => false,
         Fault::Once(nth) => watch.calls.len() == nth,
@@ -71,11 +61,7 @@ fn intercept(call: Call, path: PathBuf) -> Option<i8> {
     drop(watches);
     if fails {
         // RocksDB recovers from a full disk by itself, which would hide what a failed sync does.
-        let cause = if call == Call::Sync {
-            libc::EIO
-        } else {
-            libc::ENOSPC
-        };
+        let cause = if call == Call::Sync { libc::EIO } else { libc::ENOSPC };
         // SAFETY: the C library gives each thread a valid `errno`.
         unsafe { *libc::__errno_location() = cause };
         return Some(-1);

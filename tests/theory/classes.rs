@@ -10,9 +10,7 @@ fn explain(words: &str) -> Explanation {
 
 /// k, the two cut borders and the conflict positions.
 pub fn measures(explanation: &Explanation) -> Option<[u32; 4]> {
-    explanation
-        .ste
-        .map(|ste| [ste.k, ste.left_cut, ste.right_cut, ste.conflict_positions])
+    explanation.ste.map(|ste| [ste.k, ste.left_cut, ste.right_cut, ste.conflict_positions])
 }
 
 #[test]
@@ -49,42 +47,23 @@ fn languages_in_and_outside_the_tractable_classes() {
     // Downward closed, in C_tract, in T_tract.
     let rows = [
         ("a* a*/b* a*/b?/c*", [true, true, true]),
-        (
-            "a+ a*/b a/b/c* a{3}/b* a{3}/b?/a* (a/b*)|c",
-            [false, true, true],
-        ),
+        ("a+ a*/b a/b/c* a{3}/b* a{3}/b?/a* (a/b*)|c", [false, true, true]),
         ("a*/(b/b+)?/c*", [false, true, true]),
         ("(a|b)*/a/b/b", [false, true, true]),
         ("a*/b/c* (a/b)* (a/b)*/a*", [false, false, true]),
-        (
-            "a*/b/a* (a/a)* (a|b)*/b/(a|b)* (a{1000})*",
-            [false, false, false],
-        ),
+        ("a*/b/a* (a/a)* (a|b)*/b/(a|b)* (a{1000})*", [false, false, false]),
     ];
     for (expressions, classes) in rows {
         for expression in expressions.split(' ') {
             let found = explain(expression);
-            let found_classes = [
-                found.downward_closed,
-                found.simple_tractable,
-                found.trail_tractable,
-            ];
-            assert_eq!(
-                (found.finite, found_classes),
-                (false, classes.map(Some)),
-                "{expression}"
-            );
-            for (mode, is_tractable) in [
-                ("acyclic", classes[1]),
-                ("trail", classes[2]),
-                ("walk", true),
-            ] {
+            let found_classes =
+                [found.downward_closed, found.simple_tractable, found.trail_tractable];
+            assert_eq!((found.finite, found_classes), (false, classes.map(Some)), "{expression}");
+            for (mode, is_tractable) in
+                [("acyclic", classes[1]), ("trail", classes[2]), ("walk", true)]
+            {
                 let guarantee = explain(&format!("{expression} mode={mode}")).guarantee;
-                assert_eq!(
-                    guarantee != Guarantee::None,
-                    is_tractable,
-                    "{expression} {mode}"
-                );
+                assert_eq!(guarantee != Guarantee::None, is_tractable, "{expression} {mode}");
             }
         }
     }
@@ -146,20 +125,8 @@ fn spellings_of_one_language_get_one_explanation() {
             ".+",
             "(!b)+",
         ],
-        &[
-            "a*",
-            "(a|a/a)*",
-            "(a?)+",
-            "a*/a*",
-            "a?/a*",
-            "(a/a)*|a/(a/a)*",
-        ],
-        &[
-            "a{2,4}",
-            "a/a/a?/a?",
-            "a?/a/a?/a",
-            "a* min-length=2 max-length=4",
-        ],
+        &["a*", "(a|a/a)*", "(a?)+", "a*/a*", "a?/a*", "(a/a)*|a/(a/a)*"],
+        &["a{2,4}", "a/a/a?/a?", "a?/a/a?/a", "a* min-length=2 max-length=4"],
         &["b/.*/c/.", "b/(c|!c)*/c/(a|!a)"],
         &["a{2}/b?/a*", "a/a+|a/a/b/a*"],
     ];
@@ -186,18 +153,9 @@ fn the_text_says_why_and_what_would_help() {
         assert!(phrases.iter().all(|phrase| text.contains(phrase)), "{text}");
         text
     };
-    says(
-        "(a/b)*",
-        &["NP-hard", "--max-length", "--mode trail", "--mode walk"],
-    );
+    says("(a/b)*", &["NP-hard", "--max-length", "--mode trail", "--mode walk"]);
     assert!(!says("(a/a)*", &["outside C_tract"]).contains("--mode trail"));
-    says(
-        "a+",
-        &[
-            "auto the bound holds on average",
-            "yen it holds for every row",
-        ],
-    );
+    says("a+", &["auto the bound holds on average", "yen it holds for every row"]);
     says("(a|b)*/a/(a|b){30}", &["4096", "The query runs"]);
 }
 

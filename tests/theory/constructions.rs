@@ -26,23 +26,13 @@ fn clique_gadgets(n: usize, edges: &[(usize, usize)]) -> TestGraph {
         let side = |node: &dyn Fn(usize, usize, usize) -> String,
                     columns: std::ops::RangeInclusive<usize>| {
             let places = columns.flat_map(|column| (1..=K + 1).map(move |at| (column, at)));
-            places
-                .map(|(column, at)| node(row, column, at))
-                .collect::<Vec<_>>()
+            places.map(|(column, at)| node(row, column, at)).collect::<Vec<_>>()
         };
         graph.add_chain("b", &[vec![entry.clone()], side(&u, 1..=n)].concat());
         graph.add_chain("b", &[side(&v, 1..=n), vec![exit.clone()]].concat());
         for column in 1..=n {
-            let before = if column == 1 {
-                entry.clone()
-            } else {
-                u(row, column - 1, K + 1)
-            };
-            let after = if column == n {
-                exit.clone()
-            } else {
-                v(row, column + 1, 1)
-            };
+            let before = if column == 1 { entry.clone() } else { u(row, column - 1, K + 1) };
+            let after = if column == n { exit.clone() } else { v(row, column + 1, 1) };
             graph.add(&before, "b", &after);
             for at in 1..=K + 1 {
                 graph.add(&u(row, column, at), "a", &v(row, column, at));
@@ -51,10 +41,7 @@ fn clique_gadgets(n: usize, edges: &[(usize, usize)]) -> TestGraph {
             graph.add(&v(row, column, K + 1), "a", &format!("c{}", row + 1));
             for later in row + 1..=K {
                 let control = format!("c{row}_{later}");
-                graph.add_chain(
-                    "a",
-                    &[v(row, column, later), control, u(later, column, row)],
-                );
+                graph.add_chain("a", &[v(row, column, later), control, u(later, column, row)]);
             }
         }
         for (x, y) in edges.iter().flat_map(|&(x, y)| [(x, y), (y, x)]) {
@@ -76,32 +63,19 @@ fn has_triangle(n: usize, edges: &[(usize, usize)]) -> bool {
 /// The graph whose edges, in ascending order, are the set bits of `mask`.
 fn graph_on(n: usize, mask: u32) -> Vec<(usize, usize)> {
     let all = (1..=n).flat_map(|x| (x + 1..=n).map(move |y| (x, y)));
-    all.enumerate()
-        .filter(|(bit, _)| mask >> bit & 1 == 1)
-        .map(|(_, edge)| edge)
-        .collect()
+    all.enumerate().filter(|(bit, _)| mask >> bit & 1 == 1).map(|(_, edge)| edge).collect()
 }
 
 /// Each `b` edge as a path too long for the `a` path to use, and then all edges labelled `a`.
 fn uncoloured(graph: &TestGraph) -> TestGraph {
     let mut plain = TestGraph::new();
     for (id, edge) in graph.edges.iter().enumerate() {
-        let length = if graph.labels[edge.label as usize] == "b" {
-            A_LENGTH
-        } else {
-            1
-        };
+        let length = if graph.labels[edge.label as usize] == "b" { A_LENGTH } else { 1 };
         let [source, target] =
             [edge.source, edge.target].map(|node| graph.names[node as usize].clone());
         let inner = (1..length).map(|at| format!("e{id}_{at}"));
-        plain.add_chain(
-            "a",
-            &[source]
-                .into_iter()
-                .chain(inner)
-                .chain([target])
-                .collect::<Vec<_>>(),
-        );
+        plain
+            .add_chain("a", &[source].into_iter().chain(inner).chain([target]).collect::<Vec<_>>());
     }
     plain
 }
@@ -124,11 +98,8 @@ fn line(graph: &TestGraph, ends: [[u32; 2]; 2]) -> TestGraph {
     let mut line = TestGraph::parse("s0 t0 s1 t1");
     for (id, edge) in graph.edges.iter().enumerate() {
         let name = format!("e{id}");
-        for (next, _) in graph
-            .edges
-            .iter()
-            .enumerate()
-            .filter(|(_, next)| next.source == edge.target)
+        for (next, _) in
+            graph.edges.iter().enumerate().filter(|(_, next)| next.source == edge.target)
         {
             line.add(&name, "a", &format!("e{next}"));
         }
@@ -153,12 +124,7 @@ fn coloured_disjoint_paths_exist_exactly_where_there_is_a_clique() {
     for (n, edges) in all_on_four.chain([(5, five_cycle), (5, with_chord)]) {
         let strategy = if n == 4 { "representative" } else { "auto" };
         let first = format!("a{{{A_LENGTH}}} from=c1 to=c4 strategy={strategy}");
-        let paths = pair(
-            &Arc::new(clique_gadgets(n, &edges)),
-            &first,
-            "b* from=r1 to=r4",
-        )
-        .unwrap();
+        let paths = pair(&Arc::new(clique_gadgets(n, &edges)), &first, "b* from=r1 to=r4").unwrap();
         assert_eq!(paths.is_some(), has_triangle(n, &edges), "{edges:?}");
         outcomes.insert(paths.is_some());
     }
@@ -171,11 +137,8 @@ fn one_path_of_a_hard_class_decides_the_clique_too() {
         let mut graph = clique_gadgets(4, &edges);
         graph.add("c4", "b", "r1");
         let query = ask(&format!("a{{{A_LENGTH}}}/b* from=c1 to=r4 limit=1"));
-        let rows = Operator::new(Arc::new(graph), &query)
-            .unwrap()
-            .into_iter()
-            .map(Result::unwrap)
-            .count();
+        let rows =
+            Operator::new(Arc::new(graph), &query).unwrap().into_iter().map(Result::unwrap).count();
         assert_eq!(rows == 1, has_triangle(4, &edges), "{edges:?}");
     }
 }
@@ -218,13 +181,8 @@ fn for_all_instances(test: impl Fn(&Arc<TestGraph>, [[u32; 2]; 2], [usize; 2])) 
 
 /// How many paths the first query has, and whether the two have a disjoint pair.
 fn answers(graph: &Arc<TestGraph>, query: impl Fn(usize) -> String) -> (usize, bool) {
-    let paths = Operator::new(graph.clone(), &ask(&query(0)))
-        .unwrap()
-        .into_iter();
-    (
-        paths.map(Result::unwrap).count(),
-        pair(graph, &query(0), &query(1)).unwrap().is_some(),
-    )
+    let paths = Operator::new(graph.clone(), &ask(&query(0))).unwrap().into_iter();
+    (paths.map(Result::unwrap).count(), pair(graph, &query(0), &query(1)).unwrap().is_some())
 }
 
 #[test]
@@ -232,10 +190,7 @@ fn paths_of_length_k_are_trails_of_length_2k_plus_1_in_the_split_graph() {
     for_all_instances(|graph, ends, lengths| {
         let names = ends.map(|pair| pair.map(|node| &graph.names[node as usize]));
         let paths = answers(graph, |i| {
-            format!(
-                ".{{{}}} from={} to={}",
-                lengths[i], names[i][0], names[i][1]
-            )
+            format!(".{{{}}} from={} to={}", lengths[i], names[i][0], names[i][1])
         });
         let trails = answers(&Arc::new(split(graph)), |i| {
             format!(
@@ -254,10 +209,7 @@ fn trails_of_length_k_are_paths_of_length_k_plus_1_in_the_line_graph() {
     for_all_instances(|graph, ends, lengths| {
         let names = ends.map(|pair| pair.map(|node| &graph.names[node as usize]));
         let trails = answers(graph, |i| {
-            format!(
-                ".{{{}}} from={} to={} mode=trail",
-                lengths[i], names[i][0], names[i][1]
-            )
+            format!(".{{{}}} from={} to={} mode=trail", lengths[i], names[i][0], names[i][1])
         });
         let paths = answers(&Arc::new(line(graph, ends)), |i| {
             format!("a{{{}}} from=s{i} to=t{i}", lengths[i] + 1)

@@ -11,25 +11,14 @@ use crate::common::random;
 
 /// All the words over `a` and `b` with one of these lengths.
 fn words(lengths: std::ops::RangeInclusive<u32>) -> Vec<String> {
-    let word = |length, bits: u32| {
-        (0..length)
-            .map(|at| ['a', 'b'][(bits >> at & 1) as usize])
-            .collect()
-    };
-    lengths
-        .flat_map(|length| (0..1 << length).map(move |bits| word(length, bits)))
-        .collect()
+    let word =
+        |length, bits: u32| (0..length).map(|at| ['a', 'b'][(bits >> at & 1) as usize]).collect();
+    lengths.flat_map(|length| (0..1 << length).map(move |bits| word(length, bits))).collect()
 }
 
 fn matches(pattern: &Pattern, word: &str) -> bool {
-    let letters: Vec<_> = word
-        .chars()
-        .map(|label| Letter {
-            label,
-            forward: true,
-            backward: false,
-        })
-        .collect();
+    let letters: Vec<_> =
+        word.chars().map(|label| Letter { label, forward: true, backward: false }).collect();
     pattern.judge(&letters).matches
 }
 
@@ -51,10 +40,7 @@ fn downward_closed_means_that_any_letter_can_go() {
         let without = |word: &str, at| format!("{}{}", &word[..at], &word[at + 1..]);
         let shrinks =
             |word: &String| (0..word.len()).all(|at| matches(pattern, &without(word, at)));
-        let is_closed = words
-            .iter()
-            .filter(|word| matches(pattern, word))
-            .all(shrinks);
+        let is_closed = words.iter().filter(|word| matches(pattern, word)).all(shrinks);
         let explanation = Query::new(pattern.to_string()).unwrap().explain().unwrap();
         assert_eq!(explanation.downward_closed, Some(is_closed));
         Some(())
@@ -67,23 +53,15 @@ fn downward_closed_means_that_any_letter_can_go() {
 fn tractable_means_that_what_lies_between_two_loops_can_go() {
     let (fillers, loops) = (words(0..=2), words(1..=2));
     let pumped = |side: fn(&str, String) -> String| -> Vec<(String, u8)> {
-        let pairs = fillers
-            .iter()
-            .flat_map(|filler| loops.iter().map(move |body| (filler, body)));
-        pairs
-            .map(|(filler, body)| (side(filler, body.repeat(4)), body.as_bytes()[0]))
-            .collect()
+        let pairs = fillers.iter().flat_map(|filler| loops.iter().map(move |body| (filler, body)));
+        pairs.map(|(filler, body)| (side(filler, body.repeat(4)), body.as_bytes()[0])).collect()
     };
-    let (heads, tails) = (
-        pumped(|left, u| format!("{left}{u}")),
-        pumped(|right, v| v + right),
-    );
+    let (heads, tails) = (pumped(|left, u| format!("{left}{u}")), pumped(|right, v| v + right));
     let middles = words(1..=3);
     random::for_all(120, small_pattern(), |pattern| {
         let (mut simple, mut trail) = (true, true);
-        for ((head, u), (tail, v)) in heads
-            .iter()
-            .flat_map(|head| tails.iter().map(move |tail| (head, tail)))
+        for ((head, u), (tail, v)) in
+            heads.iter().flat_map(|head| tails.iter().map(move |tail| (head, tail)))
         {
             let needs = |middle: &String| matches(pattern, &format!("{head}{middle}{tail}"));
             if (simple || (trail && u == v))
@@ -115,9 +93,8 @@ fn every_simple_transitive_expression_is_recognised_with_its_borders() {
                     .map(|set| format!("({}){}", set.join("|"), if *optional { "?" } else { "" }))
                     .collect()
             };
-            let middle = star
-                .as_ref()
-                .map_or("a{0}".to_owned(), |set| format!("({})*", set.join("|")));
+            let middle =
+                star.as_ref().map_or("a{0}".to_owned(), |set| format!("({})*", set.join("|")));
             let mut factors = [written(first), vec![middle]].concat();
             factors.extend(written(last).into_iter().rev());
 
@@ -136,10 +113,7 @@ fn every_simple_transitive_expression_is_recognised_with_its_borders() {
             let [k, borders @ ..] = measures(&explanation).expect("not recognised");
             assert!(k as usize <= first.0.len() + last.0.len());
             assert_eq!(borders, [left, right, left_conflicts + right_conflicts]);
-            assert_eq!(
-                explanation.guarantee == Guarantee::PolynomialInGraph,
-                left + right > 2
-            );
+            assert_eq!(explanation.guarantee == Guarantee::PolynomialInGraph, left + right > 2);
             Some(())
         },
     );

@@ -12,21 +12,13 @@ use crate::common::graph::TestGraph;
 use crate::common::random;
 
 pub fn pair(graph: &Arc<TestGraph>, first: &str, second: &str) -> Result<Option<[Path; 2]>> {
-    cairn::disjoint(
-        graph.clone(),
-        &ask(first),
-        &ask(second),
-        &Canceller::default(),
-    )
+    cairn::disjoint(graph.clone(), &ask(first), &ask(second), &Canceller::default())
 }
 
 #[test]
 fn a_pair_is_found_exactly_when_there_is_one_and_it_is_shortest() {
     let pattern = || random::shape(".* .+ a* (a|b)+ .{2} .{,2} (.|^.)* (!b)* a*/b? (./.)*");
-    let options = (
-        select(vec!["acyclic", "trail"]),
-        proptest::bool::weighted(0.2),
-    );
+    let options = (select(vec!["acyclic", "trail"]), proptest::bool::weighted(0.2));
     let cases = (
         random::graph().prop_map(Arc::new),
         [pattern(), pattern()],
@@ -48,13 +40,9 @@ fn a_pair_is_found_exactly_when_there_is_one_and_it_is_shortest() {
             _ => one.nodes.iter().all(|node| !other.nodes.contains(node)),
         };
         let (firsts, seconds) = (first.matching(i64::MAX)?, second.matching(i64::MAX)?);
-        let pairs = firsts
-            .iter()
-            .flat_map(|one| seconds.iter().map(move |other| (one, other)));
+        let pairs = firsts.iter().flat_map(|one| seconds.iter().map(move |other| (one, other)));
         let least = pairs.filter(|(one, other)| are_apart(one, other));
-        let least = least
-            .map(|(one, other)| one.edges.len() + other.edges.len())
-            .min();
+        let least = least.map(|(one, other)| one.edges.len() + other.edges.len()).min();
 
         let found = cairn::disjoint(
             first.graph.clone(),
@@ -68,12 +56,7 @@ fn a_pair_is_found_exactly_when_there_is_one_and_it_is_shortest() {
             edges: path.edges().to_vec(),
         };
         let found = found.unwrap().map(|paths| paths.map(route));
-        assert_eq!(
-            found
-                .as_ref()
-                .map(|[one, other]| one.edges.len() + other.edges.len()),
-            least
-        );
+        assert_eq!(found.as_ref().map(|[one, other]| one.edges.len() + other.edges.len()), least);
         assert!(found.is_none_or(|[one, other]| firsts.contains(&one)
             && seconds.contains(&other)
             && are_apart(&one, &other)));
@@ -95,22 +78,14 @@ fn one_node_that_both_must_cross_is_found_without_trying_every_path() {
         )
     };
     assert_eq!(in_mode("acyclic").unwrap(), None);
-    assert_eq!(
-        in_mode("trail").unwrap().unwrap().map(|path| path.length()),
-        [60, 2]
-    );
+    assert_eq!(in_mode("trail").unwrap().unwrap().map(|path| path.length()), [60, 2]);
 }
 
 #[test]
 fn the_graph_may_have_labels_named_like_the_bridge() {
     let graph = Arc::new(TestGraph::parse("p-bridge0>q r-bridge_1>s"));
-    let paths = pair(&graph, ". from=p to=q", ". from=r to=s")
-        .unwrap()
-        .unwrap();
-    assert_eq!(
-        paths.map(|path| path.to_string()),
-        ["p -bridge0-> q", "r -bridge_1-> s"]
-    );
+    let paths = pair(&graph, ". from=p to=q", ". from=r to=s").unwrap().unwrap();
+    assert_eq!(paths.map(|path| path.to_string()), ["p -bridge0-> q", "r -bridge_1-> s"]);
 }
 
 #[test]
@@ -124,11 +99,7 @@ fn what_cannot_be_honoured_is_refused() {
         ("e from=p to=nowhere", ErrorKind::UnknownNode),
     ];
     for (first, kind) in refusals {
-        assert_eq!(
-            pair(&graph, first, "e from=r to=s").unwrap_err().kind(),
-            kind,
-            "{first}"
-        );
+        assert_eq!(pair(&graph, first, "e from=r to=s").unwrap_err().kind(), kind, "{first}");
     }
 }
 
@@ -136,10 +107,7 @@ fn what_cannot_be_honoured_is_refused() {
 fn a_hard_instance_ends_at_the_timeout() {
     // Paths between opposite corners of a grid must cross, but only an exhaustive search shows it.
     let graph = Arc::new(TestGraph::grid(20));
-    let outcome = pair(
-        &graph,
-        "(a|^a)* from=0_0 to=19_19 timeout=50ms",
-        "(a|^a)* from=0_19 to=19_0",
-    );
+    let outcome =
+        pair(&graph, "(a|^a)* from=0_0 to=19_19 timeout=50ms", "(a|^a)* from=0_19 to=19_0");
     assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Timeout);
 }

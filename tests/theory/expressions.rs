@@ -15,20 +15,10 @@ const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 fn matched(labels: &[&str], expression: &str) -> (Vec<String>, Vec<String>) {
     let mut graph = TestGraph::new();
     labels.iter().for_each(|label| graph.add("p", label, "q"));
-    let query = Query::new(expression)
-        .unwrap()
-        .prefix("ex", "http://x/")
-        .from("p")
-        .to("q");
+    let query = Query::new(expression).unwrap().prefix("ex", "http://x/").from("p").to("q");
     let operator = Operator::new(Arc::new(graph), &query).unwrap();
     let warnings = operator.warnings().to_vec();
-    (
-        operator
-            .into_iter()
-            .map(|path| path.unwrap().labels().concat())
-            .collect(),
-        warnings,
-    )
+    (operator.into_iter().map(|path| path.unwrap().labels().concat()).collect(), warnings)
 }
 
 fn mistake(expression: &str) -> String {
@@ -56,15 +46,8 @@ fn every_way_to_write_a_label() {
     ];
     let labels = spellings.map(|(_, label)| label);
     for (spelling, label) in spellings {
-        assert_eq!(
-            matched(&labels, spelling),
-            (vec![label.to_owned()], vec![]),
-            "{spelling}"
-        );
-        assert_eq!(
-            matched(&labels, &format!(" ! ( {spelling} ) ")).0.len(),
-            labels.len() - 1
-        );
+        assert_eq!(matched(&labels, spelling), (vec![label.to_owned()], vec![]), "{spelling}");
+        assert_eq!(matched(&labels, &format!(" ! ( {spelling} ) ")).0.len(), labels.len() - 1);
     }
 }
 
@@ -117,10 +100,7 @@ fn a_mistake_has_a_caret_and_what_was_expected() {
     for (expression, before, phrase) in mistakes {
         let message = mistake(expression);
         let caret = message.lines().last().unwrap().find('^').unwrap() - 2;
-        assert!(
-            caret == before.chars().count() && message.contains(phrase),
-            "{message}"
-        );
+        assert!(caret == before.chars().count() && message.contains(phrase), "{message}");
     }
 }
 
@@ -128,25 +108,15 @@ fn a_mistake_has_a_caret_and_what_was_expected() {
 fn limits_are_stated_and_what_is_within_them_runs() {
     let nested = |depth| format!("{}a{}", "^(a/".repeat(depth), "|b)*".repeat(depth));
     assert_eq!(matched(&["b"], &nested(250).replace('^', "")).0, ["b"]);
-    for expression in [
-        nested(251),
-        "(".repeat(1 << 20),
-        format!("a{}", "*".repeat(1 << 20)),
-    ] {
+    for expression in [nested(251), "(".repeat(1 << 20), format!("a{}", "*".repeat(1 << 20))] {
         assert!(mistake(&expression).contains("250 levels"));
     }
     assert_eq!(matched(&["a"], "a{1,100000}").0, ["a"]);
     assert_eq!(matched(&["a"], "(a?){100000}").0, ["a"]);
-    for expression in [
-        "a{100001}",
-        "a{99999999999999999999}",
-        "((a{99}){99}){99}",
-        "a{60000}/a{60000}",
-    ] {
-        assert!(
-            mistake(expression).contains("100000 labels"),
-            "{expression}"
-        );
+    for expression in
+        ["a{100001}", "a{99999999999999999999}", "((a{99}){99}){99}", "a{60000}/a{60000}"]
+    {
+        assert!(mistake(expression).contains("100000 labels"), "{expression}");
     }
     let error = Query::new("(a?/b?){50000}").unwrap().explain().unwrap_err();
     assert!(error.to_string().contains("4000000 moves"), "{error}");

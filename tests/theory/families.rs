@@ -8,9 +8,7 @@ use crate::common::graph::TestGraph;
 
 /// Reads all the rows of `query`, and gives their lengths and the work that they took.
 pub fn measure(graph: &Arc<TestGraph>, query: Query) -> (Vec<usize>, Stats) {
-    let mut paths = Operator::new(graph.clone(), &query.from("s").to("t"))
-        .unwrap()
-        .into_iter();
+    let mut paths = Operator::new(graph.clone(), &query.from("s").to("t")).unwrap().into_iter();
     let lengths = paths.by_ref().map(|path| path.unwrap().length()).collect();
     (lengths, paths.operator().stats())
 }
@@ -60,11 +58,7 @@ fn add_loop_before_target(graph: &mut TestGraph) {
 pub fn fan_then_loop(width: usize) -> Arc<TestGraph> {
     let mut graph = TestGraph::new();
     let fan = (0..4).map(|layer| names(&format!("f{layer}_"), width));
-    let layers: Vec<_> = [one("s")]
-        .into_iter()
-        .chain(fan)
-        .chain([one("g")])
-        .collect();
+    let layers: Vec<_> = [one("s")].into_iter().chain(fan).chain([one("g")]).collect();
     add_layers(&mut graph, &layers);
     add_loop_before_target(&mut graph);
     add_bypass(&mut graph, 30, "t");
@@ -98,10 +92,7 @@ pub fn diamonds_crossed_again(count: usize) -> (Arc<TestGraph>, Query) {
 pub fn clique_with_no_exit(size: usize) -> Arc<TestGraph> {
     let mut graph = TestGraph::new();
     graph.add_chain("a", &["s", "g", "h", "t"]);
-    add_layers(
-        &mut graph,
-        &[one("h"), names("c", size), names("c", size), one("g")],
-    );
+    add_layers(&mut graph, &[one("h"), names("c", size), names("c", size), one("g")]);
     add_bypass(&mut graph, 30, "t");
     Arc::new(graph)
 }
@@ -111,10 +102,7 @@ pub fn clique_with_no_exit(size: usize) -> Arc<TestGraph> {
 pub fn clique_before_a_gate(size: usize) -> Arc<TestGraph> {
     let mut graph = TestGraph::new();
     let clique = names("c", size);
-    add_layers(
-        &mut graph,
-        &[one("s"), clique.clone(), clique, one("g"), one("u")],
-    );
+    add_layers(&mut graph, &[one("s"), clique.clone(), clique, one("g"), one("u")]);
     graph.add_chain("b", &["u", "v", "w", "g", "k"]);
     graph.add("k", "c", "t");
     add_bypass(&mut graph, 30, "z");

@@ -15,18 +15,12 @@ use crate::families::{self, measure};
 /// A long way from `n0` to `n1`, and a short one whose loops only a walk can take freely.
 fn misleading_graph() -> impl proptest::strategy::Strategy<Value = TestGraph> {
     let label = || select(vec!["a", "a", "a", "b", "b", "c"]);
-    let parts = (
-        vec(label(), 4..8),
-        vec(label(), 5),
-        vec((0..11_usize, label(), 0..11_usize), 0..7),
-    );
+    let parts =
+        (vec(label(), 4..8), vec(label(), 5), vec((0..11_usize, label(), 0..11_usize), 0..7));
     parts.prop_map(|(long_way, short_way, chords)| {
         let mut graph = TestGraph::parse("n0 n1");
-        let long_nodes: Vec<usize> = [0]
-            .into_iter()
-            .chain(4..3 + long_way.len())
-            .chain([1])
-            .collect();
+        let long_nodes: Vec<usize> =
+            [0].into_iter().chain(4..3 + long_way.len()).chain([1]).collect();
         let short_nodes = [0, 2, 3, 2, 2, 1];
         let line = |nodes: &[usize], labels: Vec<&'static str>| -> Vec<_> {
             labels
@@ -35,12 +29,8 @@ fn misleading_graph() -> impl proptest::strategy::Strategy<Value = TestGraph> {
                 .map(|(at, label)| (nodes[at], label, nodes[at + 1]))
                 .collect()
         };
-        for (source, label, target) in [
-            line(&long_nodes, long_way),
-            line(&short_nodes, short_way),
-            chords,
-        ]
-        .concat()
+        for (source, label, target) in
+            [line(&long_nodes, long_way), line(&short_nodes, short_way), chords].concat()
         {
             graph.add(&format!("n{source}"), label, &format!("n{target}"));
         }
@@ -55,10 +45,7 @@ fn agrees_with_brute_force(strategy: Strategy, shapes: &str) {
         select(vec!["acyclic", "simple", "trail"]),
     );
     random::for_all(400, cases, |(case, mode)| {
-        let case = Case {
-            mode,
-            ..case.clone()
-        };
+        let case = Case { mode, ..case.clone() };
         let query = case.query().strategy(strategy);
         query.explain().ok()?;
         check::against_brute_force(&case, &query).map(drop)
@@ -101,10 +88,7 @@ fn conflict_learning_and_yen_are_exact() {
 /// A graph from chains such as `a:s,p,q`, which is `s -a-> p -a-> q`.
 fn chains(text: &str) -> Arc<TestGraph> {
     let mut graph = TestGraph::new();
-    for (label, nodes) in text
-        .split_whitespace()
-        .filter_map(|chain| chain.split_once(':'))
-    {
+    for (label, nodes) in text.split_whitespace().filter_map(|chain| chain.split_once(':')) {
         graph.add_chain(label, &nodes.split(',').collect::<Vec<_>>());
     }
     Arc::new(graph)
@@ -129,12 +113,7 @@ fn a_later_gap_avoids_the_filling_of_an_earlier_one() {
 
 #[test]
 fn a_summary_spells_out_enough_steps_of_a_stay() {
-    assert_shortest(
-        "a:s,1,2,3 b:3,4,5,6,7 c:7,t a:s,6,3",
-        "a*/(b/b+)?/c*",
-        Strategy::Summary,
-        8,
-    );
+    assert_shortest("a:s,1,2,3 b:3,4,5,6,7 c:7,t a:s,6,3", "a*/(b/b+)?/c*", Strategy::Summary, 8);
 }
 
 #[test]
@@ -159,10 +138,7 @@ fn a_gap_is_not_cut_so_short_that_the_last_part_no_longer_fits() {
 
 #[test]
 fn each_oracle_alone_gets_through_the_traps() {
-    let (fan, clique) = (
-        families::fan_then_loop(60),
-        families::clique_with_no_exit(20),
-    );
+    let (fan, clique) = (families::fan_then_loop(60), families::clique_with_no_exit(20));
     let gate = families::clique_before_a_gate(20);
     let traps = [
         (&fan, "a{8}/a*", vec![30]),
@@ -178,10 +154,7 @@ fn each_oracle_alone_gets_through_the_traps() {
             let (found, stats) = measure(graph, ask(words).strategy(strategy));
             assert_eq!(found, lengths, "{words} by {strategy}");
             // Each trap has more than ten million false leads.
-            assert!(
-                stats.edges_scanned < 3_000_000,
-                "{words} by {strategy}: {stats:?}"
-            );
+            assert!(stats.edges_scanned < 3_000_000, "{words} by {strategy}: {stats:?}");
         }
     }
 }
@@ -192,10 +165,7 @@ fn auto_is_rescued_where_conflict_learning_explodes() {
     let [(lengths, auto), (same_lengths, alone)] = [Strategy::Auto, Strategy::Conflict]
         .map(|strategy| measure(&graph, query.clone().strategy(strategy)));
     assert_eq!([lengths, same_lengths], [[23], [23]]);
-    assert!(
-        4 * auto.edges_scanned < alone.edges_scanned,
-        "{auto:?} {alone:?}"
-    );
+    assert!(4 * auto.edges_scanned < alone.edges_scanned, "{auto:?} {alone:?}");
 }
 
 #[test]
@@ -204,20 +174,15 @@ fn yen_has_no_long_pause_where_auto_has_one() {
     let [(rows, auto), (same_rows, yen)] =
         ["a+", "a+ strategy=yen"].map(|words| measure(&graph, ask(words)));
     assert_eq!((rows.len(), &rows), (4097, &same_rows));
-    assert!(
-        auto.max_delay > 4096 && yen.max_delay < 4096,
-        "{auto:?} {yen:?}"
-    );
+    assert!(auto.max_delay > 4096 && yen.max_delay < 4096, "{auto:?} {yen:?}");
 }
 
 #[test]
 fn an_oracle_is_stopped_by_the_timeout() {
     // The clique is one node short, which only trying nearly every way through it shows.
     let query = ask("a{32} from=s to=g strategy=representative timeout=50ms");
-    let first = Operator::new(families::clique_before_a_gate(30), &query)
-        .unwrap()
-        .into_iter()
-        .next();
+    let first =
+        Operator::new(families::clique_before_a_gate(30), &query).unwrap().into_iter().next();
     assert_eq!(first.unwrap().unwrap_err().kind(), ErrorKind::Timeout);
 }
 
@@ -229,10 +194,7 @@ fn an_oracle_that_does_not_apply_is_refused_with_the_reason() {
         ("a*/b* strategy=representative", "simple transitive"),
         ("(a/a)* strategy=summary", "not in C_tract"),
         ("a*/b/a* mode=trail strategy=summary", "not in T_tract"),
-        (
-            "(a/b)* mode=trail undirected=true strategy=summary",
-            "both ways",
-        ),
+        ("(a/b)* mode=trail undirected=true strategy=summary", "both ways"),
         ("a+ mode=walk strategy=summary", "walk"),
         ("a+ weight=km strategy=representative", "weights"),
         ("(a|b)*/a/(a|b){30} strategy=summary", "too large"),

@@ -24,11 +24,7 @@ pub(super) struct Reader {
 
 impl Reader {
     fn new(nfa: Nfa) -> Self {
-        Self {
-            nfa,
-            scans: HashMap::default(),
-            steps: Vec::new(),
-        }
+        Self { nfa, scans: HashMap::default(), steps: Vec::new() }
     }
 
     /// Every step from `place`, with each state that it can lead to.
@@ -44,10 +40,7 @@ impl Reader {
         view.steps(node, scan, &mut self.steps, meter)?;
         let mut moves = Vec::with_capacity(self.steps.len());
         for &step in &self.steps {
-            moves.extend(
-                self.targets(view, (node, state), step)
-                    .map(|target| (step, target)),
-            );
+            moves.extend(self.targets(view, (node, state), step).map(|target| (step, target)));
         }
         Ok(moves)
     }
@@ -102,9 +95,8 @@ impl Atlas {
         let ends = goals.len() * backward.start().len();
         meter.hold(memory_of(2 * ends), super::PURPOSE)?;
         meter.charge(ends)?;
-        let ends = goals
-            .iter()
-            .flat_map(|&goal| backward.start().iter().map(move |&q| ((goal, q), 0)));
+        let ends =
+            goals.iter().flat_map(|&goal| backward.start().iter().map(move |&q| ((goal, q), 0)));
         Ok(Self {
             forward: Reader::new(nfa.clone()),
             goals: question.goals.clone(),
@@ -173,8 +165,5 @@ fn last_stops(question: &Question<'_>) -> [Option<NodeId>; 2] {
         &Goals::One(goal) if question.mode != Mode::Trail => Some(goal),
         _ => None,
     };
-    [
-        (question.mode == Mode::Simple).then_some(question.start),
-        goal,
-    ]
+    [(question.mode == Mode::Simple).then_some(question.start), goal]
 }

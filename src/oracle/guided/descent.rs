@@ -29,19 +29,8 @@ pub(super) fn descend(
     dead_ends: &mut DeadEnds,
 ) -> Result<bool, Halt> {
     for &state in starts {
-        let stage = Stage {
-            state,
-            phase: Phase::Start,
-        };
-        if descend_from(
-            Spot {
-                node: path.question.node(),
-                stage,
-                taken: 0,
-            },
-            path,
-            dead_ends,
-        )? {
+        let stage = Stage { state, phase: Phase::Start };
+        if descend_from(Spot { node: path.question.node(), stage, taken: 0 }, path, dead_ends)? {
             return Ok(true);
         }
     }
@@ -64,11 +53,7 @@ fn descend_from(
         }
         let blame = if let Some(stage) = next {
             let node = path.steps.last().map_or(root.node, |step| step.node);
-            let spot = Spot {
-                node,
-                stage,
-                taken: path.length(),
-            };
+            let spot = Spot { node, stage, taken: path.length() };
             if path.is_end((node, stage.state), spot.taken) {
                 return Ok(true);
             } else if let Some(blame) = dead_ends.excuse(spot, path) {
@@ -110,13 +95,7 @@ impl Frame {
             std::cmp::Reverse((left, step.key, stage))
         });
         steps.dedup();
-        Ok(Self {
-            spot,
-            steps,
-            gap: None,
-            blame,
-            below,
-        })
+        Ok(Self { spot, steps, gap: None, blame, below })
     }
 
     /// The bytes that this frame and those below it hold.

@@ -43,9 +43,7 @@ pub(super) struct DeadEnds {
 impl DeadEnds {
     /// Why `path`, which ends at `spot`, need not be tried, if it holds all of some culprits.
     pub(super) fn excuse(&self, spot: Spot, path: &Partial<'_>) -> Option<Blame> {
-        let known = self
-            .latest
-            .get(&(spot.node, spot.stage, path.steps_short(spot.taken)))?;
+        let known = self.latest.get(&(spot.node, spot.stage, path.steps_short(spot.taken)))?;
         let (culprits, further) = known.iter().rfind(|(culprits, further)| {
             spot.taken.saturating_add(*further) > path.bound
                 && culprits.iter().all(|&r| path.holds(r))
@@ -65,18 +63,12 @@ impl DeadEnds {
         if self.bytes > path.meter.room / 4 {
             *self = Self::default();
         }
-        let known = self
-            .latest
-            .entry((spot.node, spot.stage, path.steps_short(spot.taken)))
-            .or_default();
+        let known =
+            self.latest.entry((spot.node, spot.stage, path.steps_short(spot.taken))).or_default();
         if known.len() == LATEST {
             self.bytes -= memory_of(&known.remove(0).0);
         }
-        let further = if blame.least == NEVER {
-            NEVER
-        } else {
-            blame.least - spot.taken
-        };
+        let further = if blame.least == NEVER { NEVER } else { blame.least - spot.taken };
         known.push((blame.culprits.clone(), further));
         self.bytes += memory_of(&blame.culprits);
     }
@@ -119,13 +111,7 @@ impl Families {
         };
         let to_avoid = outline.steps_left(spot.stage).saturating_add(padding);
         let q = to_avoid.min(path.bound - spot.taken);
-        let (mut blame, mut free_parts) = (
-            Blame {
-                is_vague,
-                ..Blame::default()
-            },
-            Vec::new(),
-        );
+        let (mut blame, mut free_parts) = (Blame { is_vague, ..Blame::default() }, Vec::new());
         for set in family {
             let (held, free): (Vec<_>, Vec<_>) = set.iter().partition(|&&r| path.holds(r));
             blame.culprits.extend(held);
@@ -135,11 +121,7 @@ impl Families {
         if family::can_be_hit(free_parts, q as usize, path.meter)? {
             return Ok(None);
         }
-        blame.least = if q < to_avoid {
-            path.bound + 1
-        } else {
-            path.next_bound
-        };
+        blame.least = if q < to_avoid { path.bound + 1 } else { path.next_bound };
         blame.tidy();
         Ok(Some(blame))
     }
@@ -148,10 +130,7 @@ impl Families {
     pub(super) fn record(&mut self, spot: Spot, path: &Partial<'_>, blame: &Blame) {
         if !path.outline.has_gap_ahead(spot.stage) {
             self.tail_bytes += memory_of(&blame.culprits);
-            self.tails
-                .entry(spot)
-                .or_default()
-                .push(blame.culprits.clone());
+            self.tails.entry(spot).or_default().push(blame.culprits.clone());
         } else if let Some(head) = &path.outline.head {
             let (border, others) = split(head, path);
             if !others.is_empty() {

@@ -44,10 +44,7 @@ pub(super) fn can_be_hit(
         }
         while untried.pop_if(|members| members.is_empty()).is_some() {}
         chosen.truncate(untried.len().saturating_sub(1));
-        let Some(&member) = untried
-            .last_mut()
-            .and_then(|members| members.split_off_first())
-        else {
+        let Some(&member) = untried.last_mut().and_then(|members| members.split_off_first()) else {
             return Ok(false);
         };
         chosen.push(member);

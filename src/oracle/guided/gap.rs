@@ -46,26 +46,14 @@ impl Gap {
         blame: &mut Blame,
     ) -> Result<Self, Halt> {
         let (ways, pending, known, current, longest_attempt) = Default::default();
-        let mut gap = Self {
-            entry,
-            next_phase,
-            detours,
-            ways,
-            pending,
-            known,
-            current,
-            longest_attempt,
-        };
+        let mut gap =
+            Self { entry, next_phase, detours, ways, pending, known, current, longest_attempt };
         let (ways, mut exits) = gap.explore(&[], path, blame)?;
         exits.sort_by_cached_key(|&exit| {
             let distance = path.atlas.distance(exit).unwrap_or(0);
             std::cmp::Reverse((ways[&exit].0 + distance, distance))
         });
-        let attempt = |exit| Attempt {
-            exit,
-            avoided: Vec::new(),
-            detours_left: detours,
-        };
+        let attempt = |exit| Attempt { exit, avoided: Vec::new(), detours_left: detours };
         (gap.ways, gap.pending) = (ways, exits.into_iter().map(attempt).collect());
         Ok(gap)
     }
@@ -86,30 +74,19 @@ impl Gap {
             let filling = if attempt.avoided.is_empty() {
                 self.way_to(attempt.exit, &self.ways)
             } else {
-                self.way_to(
-                    attempt.exit,
-                    &self.explore(&attempt.avoided, path, blame)?.0,
-                )
+                self.way_to(attempt.exit, &self.explore(&attempt.avoided, path, blame)?.0)
             };
             let Some(filling) = filling else { continue };
             path.meter.charge(filling.len())?;
             let stage = self.stage_at(attempt.exit);
-            self.current = Some((
-                attempt,
-                filling.iter().map(|&step| path.resource(step)).collect(),
-            ));
+            self.current =
+                Some((attempt, filling.iter().map(|&step| path.resource(step)).collect()));
             if filling.iter().all(|&step| path.push(step)) {
                 return Ok(Some(stage));
             }
             // The filling meets itself in two states.
             path.truncate(length);
-            self.plan_detours(
-                &mut Blame {
-                    is_vague: true,
-                    ..Blame::default()
-                },
-                path,
-            )?;
+            self.plan_detours(&mut Blame { is_vague: true, ..Blame::default() }, path)?;
             blame.is_vague = true;
         }
         Ok(None)
@@ -135,19 +112,11 @@ impl Gap {
         let Some(detours_left) = attempt.detours_left.checked_sub(is_guess.into()) else {
             return Ok(());
         };
-        for resource in others
-            .into_iter()
-            .filter(|_| blame.is_vague)
-            .chain(culprits)
-        {
+        for resource in others.into_iter().filter(|_| blame.is_vague).chain(culprits) {
             let mut avoided = attempt.avoided.clone();
             avoided.insert(avoided.partition_point(|&other| other < resource), resource);
             self.longest_attempt = self.longest_attempt.max(size_of_val(avoided.as_slice()));
-            let detour = Attempt {
-                exit: attempt.exit,
-                avoided,
-                detours_left,
-            };
+            let detour = Attempt { exit: attempt.exit, avoided, detours_left };
             if self.known.insert(detour.clone()) {
                 self.pending.push(detour);
             }
@@ -156,10 +125,7 @@ impl Gap {
     }
 
     fn stage_at(&self, exit: Place) -> Stage {
-        Stage {
-            state: exit.1,
-            phase: self.next_phase,
-        }
+        Stage { state: exit.1, phase: self.next_phase }
     }
 
     fn way_to(&self, mut place: Place, ways: &Ways) -> Option<Vec<Step>> {
@@ -188,11 +154,7 @@ impl Gap {
             let mut is_exit = path.is_end(place, length);
             for (step, state) in path.moves(place, length)? {
                 let next = (step.node, state);
-                is_exit = is_exit
-                    || path
-                        .outline
-                        .after_move(self.stage_at(place), state)
-                        .is_some();
+                is_exit = is_exit || path.outline.after_move(self.stage_at(place), state).is_some();
                 if path.outline.is_inner(place.1, state)
                     && !ways.contains_key(&next)
                     && avoided.binary_search(&path.resource(step)).is_err()

@@ -34,10 +34,7 @@ pub(crate) struct Guided {
 
 impl Guided {
     pub(crate) fn new(outline: Outline) -> Self {
-        Self {
-            outline,
-            known: None,
-        }
+        Self { outline, known: None }
     }
 }
 
@@ -63,17 +60,8 @@ impl Oracle for Guided {
         };
         let (bound, next_bound, steps, taken) = Default::default();
         let outline = &self.outline;
-        let mut path = Partial {
-            question,
-            outline,
-            atlas,
-            view,
-            meter,
-            bound,
-            next_bound,
-            steps,
-            taken,
-        };
+        let mut path =
+            Partial { question, outline, atlas, view, meter, bound, next_bound, steps, taken };
         let outcome = shortest(&mut path, dead_ends);
         if matches!(outcome, Err(Halt::Memory(_))) {
             self.release();
@@ -82,9 +70,7 @@ impl Oracle for Guided {
     }
 
     fn memory(&self) -> usize {
-        self.known
-            .as_ref()
-            .map_or(0, |(atlas, dead_ends)| atlas.memory() + dead_ends.bytes)
+        self.known.as_ref().map_or(0, |(atlas, dead_ends)| atlas.memory() + dead_ends.bytes)
     }
 
     fn release(&mut self) {
@@ -98,34 +84,22 @@ fn shortest(path: &mut Partial<'_>, dead_ends: &mut DeadEnds) -> Result<Option<V
         Mode::Trail => u32::try_from(graph.edge_id_bound()).unwrap_or(NEVER),
         _ => graph.node_count(),
     };
-    let longest = question
-        .max_length
-        .unwrap_or(NEVER)
-        .min(resources)
-        .min(NEVER - 1);
+    let longest = question.max_length.unwrap_or(NEVER).min(resources).min(NEVER - 1);
     let mut most = longest.saturating_sub(question.prefix.len() as u32);
-    let starts = path
-        .atlas
-        .forward
-        .states_after(path.view, question, path.meter)?;
+    let starts = path.atlas.forward.states_after(path.view, question, path.meter)?;
 
     let (mut least, mut radius) = (path.steps_short(0).max(1), 0);
     while radius < least && least <= most {
         radius = least;
         path.atlas.measure(radius, path.view, path.meter)?;
-        let walks = starts
-            .iter()
-            .filter_map(|&state| path.atlas.distance((question.node(), state)));
+        let walks =
+            starts.iter().filter_map(|&state| path.atlas.distance((question.node(), state)));
         least = least.max(walks.min().unwrap_or(NEVER));
     }
 
     let (mut best, mut stride) = (None, 0_u32);
     while least <= most {
-        let leeway = if best.is_some() {
-            (most - least) / 2
-        } else {
-            stride.min(most - least)
-        };
+        let leeway = if best.is_some() { (most - least) / 2 } else { stride.min(most - least) };
         (path.bound, path.next_bound) = (least + leeway, NEVER);
         path.atlas.measure(path.bound - 1, path.view, path.meter)?;
         if descent::descend(path, &starts, dead_ends)? {

@@ -76,48 +76,19 @@ impl Outline {
     /// For a simple transitive expression or `a{k}/w?/a*`: one gap, after enough steps of `A*` to
     /// stand in for those of the last part.
     pub(crate) fn transitive(shape: Shape, is_trail: bool) -> Self {
-        let Shape {
-            nfa,
-            repeated,
-            left,
-            right,
-            ..
-        } = shape;
-        let detours = if is_trail {
-            right.conflicts
-        } else {
-            right.border.len() as u32
-        };
-        let stay = Stay {
-            before: right.length,
-            after: 0,
-            detours,
-        };
-        let head = Some(Head {
-            border: left.border,
-            repeated,
-            padding: left.length,
-        });
+        let Shape { nfa, repeated, left, right, .. } = shape;
+        let detours = if is_trail { right.conflicts } else { right.border.len() as u32 };
+        let stay = Stay { before: right.length, after: 0, detours };
+        let head = Some(Head { border: left.border, repeated, padding: left.length });
         let components = Components::new(&nfa);
-        Self {
-            head,
-            ..Self::new(nfa, components, |_| Some(stay))
-        }
+        Self { head, ..Self::new(nfa, components, |_| Some(stay)) }
     }
 
     /// For C_tract and T_tract: a gap in each looping component, before the stay's last steps.
     pub(crate) fn summary(language: Tractable) -> Self {
-        let Tractable {
-            dfa,
-            components,
-            last_steps,
-        } = language;
-        let stay = |component: usize| {
-            Some(Stay {
-                after: last_steps[component],
-                ..Stay::default()
-            })
-        };
+        let Tractable { dfa, components, last_steps } = language;
+        let stay =
+            |component: usize| Some(Stay { after: last_steps[component], ..Stay::default() });
         let mut outline = Self::new(dfa, components, stay);
         for (stay, beyond) in outline.stays.iter_mut().zip(&outline.steps_beyond) {
             if let Some(stay) = stay {
@@ -131,9 +102,7 @@ impl Outline {
         let count = components.members.len();
         let mut outline = Self {
             head: None,
-            stays: (0..count)
-                .map(|c| stay(c).filter(|_| components.loops[c]))
-                .collect(),
+            stays: (0..count).map(|c| stay(c).filter(|_| components.loops[c])).collect(),
             steps_beyond: vec![0; count],
             gap_beyond: vec![false; count],
             nfa,
@@ -142,24 +111,15 @@ impl Outline {
         for component in (0..count).rev() {
             let (mut steps, mut gap) = (0, false);
             for &state in &outline.components.members[component] {
-                let exits = outline
-                    .nfa
-                    .moves(state)
-                    .iter()
-                    .filter(|m| !outline.is_inner(state, m.1));
+                let exits =
+                    outline.nfa.moves(state).iter().filter(|m| !outline.is_inner(state, m.1));
                 for &(_, state) in exits {
-                    let entry = Stage {
-                        state,
-                        phase: Phase::Open(0),
-                    };
+                    let entry = Stage { state, phase: Phase::Open(0) };
                     steps = outline.steps_left(entry).saturating_add(1).max(steps);
                     gap |= outline.has_gap_ahead(entry);
                 }
             }
-            (
-                outline.steps_beyond[component],
-                outline.gap_beyond[component],
-            ) = (steps, gap);
+            (outline.steps_beyond[component], outline.gap_beyond[component]) = (steps, gap);
         }
         outline
     }
@@ -174,9 +134,7 @@ impl Outline {
 
     /// If a gap may begin at `stage`: its detours, and the phase that follows it.
     pub(super) fn gap_at(&self, stage: Stage) -> Option<(u32, Phase)> {
-        let stay = self
-            .stay(stage.state)
-            .filter(|stay| stage.phase == Phase::Open(stay.before))?;
+        let stay = self.stay(stage.state).filter(|stay| stage.phase == Phase::Open(stay.before))?;
         Some((stay.detours, Phase::Closing(stay.after)))
     }
 

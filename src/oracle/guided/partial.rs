@@ -27,11 +27,7 @@ pub(super) struct Blame {
 
 impl Default for Blame {
     fn default() -> Self {
-        Self {
-            culprits: Vec::new(),
-            least: NEVER,
-            is_vague: false,
-        }
+        Self { culprits: Vec::new(), least: NEVER, is_vague: false }
     }
 }
 
@@ -78,9 +74,7 @@ impl Partial<'_> {
         place: Place,
         length: u32,
     ) -> Result<Vec<(Step, StateId)>, Halt> {
-        let Question {
-            forbidden, prefix, ..
-        } = self.question;
+        let Question { forbidden, prefix, .. } = self.question;
         if self.atlas.is_last_stop(place.0) && (length > 0 || !prefix.is_empty()) {
             return Ok(Vec::new());
         }
@@ -98,12 +92,8 @@ impl Partial<'_> {
 
     /// How far a completion of `length` steps leaves the path below its minimum length.
     pub(super) fn steps_short(&self, length: u32) -> u32 {
-        let Question {
-            min_length, prefix, ..
-        } = self.question;
-        min_length
-            .saturating_sub(prefix.len() as u32)
-            .saturating_sub(length)
+        let Question { min_length, prefix, .. } = self.question;
+        min_length.saturating_sub(prefix.len() as u32).saturating_sub(length)
     }
 
     /// The distance that is left if `step`, as step number `length`, may lead to `place`.

@@ -93,8 +93,7 @@ impl<M: Metric> Enumerator<M> {
             cost: M::price(self.level.cost()),
         };
         let place = (&self.stack.prefix, self.stack.top().set);
-        self.tally
-            .count(&mut self.product, self.job.mode, place, wanted, meter)
+        self.tally.count(&mut self.product, self.job.mode, place, wanted, meter)
     }
 
     /// All that the selector keeps of this pair, if every walk between them is a valid path.
@@ -164,18 +163,8 @@ impl<M: Metric> Enumerator<M> {
         match (self.job.answer, &self.goals) {
             (Answer::Endpoints, &Goals::One(goal)) => {
                 let (root, steps) = (self.stack.prefix.origin.start, &[]);
-                let (start, end) = if self.job.reversed {
-                    (goal, root)
-                } else {
-                    (root, goal)
-                };
-                out.rows.push(&Row {
-                    start,
-                    end,
-                    steps,
-                    cost: None,
-                    shared: 0,
-                });
+                let (start, end) = if self.job.reversed { (goal, root) } else { (root, goal) };
+                out.rows.push(&Row { start, end, steps, cost: None, shared: 0 });
                 out.found += 1;
             }
             _ => out.tallied.add(count),

@@ -26,11 +26,7 @@ impl<M: Metric> Enumerator<M> {
     /// Proves the first `frames` frames, which queues their rests.
     #[inline(always)]
     pub(super) fn prove(&mut self, frames: usize, meter: &mut Meter) -> Result<(), Halt> {
-        let unproven = self
-            .stack
-            .frames
-            .get(self.status.proven..frames)
-            .unwrap_or_default();
+        let unproven = self.stack.frames.get(self.status.proven..frames).unwrap_or_default();
         if !self.sweeps && unproven.iter().any(|frame| frame.rest <= self.ceiling) {
             let outcome = self.queue_rests(frames, meter);
             self.stack.mark_all();
@@ -127,11 +123,7 @@ impl<M: Metric> Enumerator<M> {
             set: stack.frames[length].set,
             measure: stack.frames[length].measure,
             ceiling: self.ceiling,
-            enough: if self.strict || self.sweeps {
-                M::NEVER
-            } else {
-                self.level
-            },
+            enough: if self.strict || self.sweeps { M::NEVER } else { self.level },
         };
         let began = meter.work();
         let verdict = self.panel.ask(&mut self.product, &request, meter);
@@ -200,30 +192,21 @@ impl<M: Metric> Enumerator<M> {
         let (frame, length) = (self.stack.top(), self.stack.length());
         let witnessed = self.witnessed.filter(|&(_, last)| last == length);
         let sure = witnessed.and_then(|(first, last)| self.witness.get(last - first));
-        let doubtful = self.stack.children[frame.next..]
-            .iter()
-            .take_while(|child| {
-                Some(&child.step) != sure && frame.measure.plus(child.bound) <= self.level
-            });
+        let doubtful = self.stack.children[frame.next..].iter().take_while(|child| {
+            Some(&child.step) != sure && frame.measure.plus(child.bound) <= self.level
+        });
         frame.next..frame.next + doubtful.count()
     }
 
     /// Siblings tend to fail for one reason, so one question may spare a dear one for each.
     pub(super) fn sift(&mut self, meter: &mut Meter) -> Result<(), Halt> {
-        let (frame, length, doubtful) = (
-            *self.stack.top(),
-            self.stack.length(),
-            self.doubtful_children(),
-        );
+        let (frame, length, doubtful) =
+            (*self.stack.top(), self.stack.length(), self.doubtful_children());
         let list = self.product.list(self.stack.node(), frame.set, meter)?;
         let children = &self.stack.children[doubtful.clone()];
-        let steps = self.product.moves[list..]
-            .iter()
-            .take_while(|next| next.bound != M::NEVER);
+        let steps = self.product.moves[list..].iter().take_while(|next| next.bound != M::NEVER);
         let others = steps.filter(|next| {
-            children
-                .binary_search_by_key(&next.step.key, |child| child.step.key)
-                .is_err()
+            children.binary_search_by_key(&next.step.key, |child| child.step.key).is_err()
         });
         self.edges.clear();
         self.edges.extend(others.map(|next| next.step.edge()));
@@ -236,9 +219,7 @@ impl<M: Metric> Enumerator<M> {
             verdict if self.strict && verdict.bound() <= self.ceiling => {}
             verdict => {
                 let onward = verdict.bound().minus(frame.measure);
-                self.stack.children[doubtful]
-                    .iter_mut()
-                    .for_each(|child| child.bound = onward);
+                self.stack.children[doubtful].iter_mut().for_each(|child| child.bound = onward);
             }
         }
         Ok(())
@@ -313,8 +294,7 @@ impl<M: Metric> Enumerator<M> {
         } else if length >= self.status.proven {
             let (node, left) = (self.stack.node(), level.saturating_sub(length as u32));
             let states = self.product.subsets.members(frame.set);
-            self.dead_ends
-                .extend(states.iter().map(|&state| (node, state, left)));
+            self.dead_ends.extend(states.iter().map(|&state| (node, state, left)));
             self.waste += WASTE_OF_A_FRAME;
         }
         Ok(())
@@ -325,8 +305,6 @@ impl<M: Metric> Enumerator<M> {
         let left = (self.level.cost() as u32).saturating_sub(length as u32);
         let states = self.product.subsets.members(child.set);
         !self.dead_ends.is_empty()
-            && states
-                .iter()
-                .all(|&state| self.dead_ends.contains(&(child.step.node, state, left)))
+            && states.iter().all(|&state| self.dead_ends.contains(&(child.step.node, state, left)))
     }
 }

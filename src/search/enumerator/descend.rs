@@ -78,13 +78,9 @@ impl<M: Metric> Enumerator<M> {
 
     /// Whether the queue's next entry, which is below the top frame, precedes its next child.
     fn entry_comes_first(&self) -> bool {
-        let fork = self
-            .queue
-            .peek()
-            .and_then(|entry| entry.steps.get(self.stack.length()));
+        let fork = self.queue.peek().and_then(|entry| entry.steps.get(self.stack.length()));
         let child = self.stack.children.get(self.stack.top().next);
-        fork.zip(child)
-            .is_none_or(|(step, child)| step.key < child.step.key)
+        fork.zip(child).is_none_or(|(step, child)| step.key < child.step.key)
     }
 
     /// Goes from the top frame down to the queue's next entry.
@@ -95,13 +91,8 @@ impl<M: Metric> Enumerator<M> {
             self.stack.begin(entry.origin, &mut self.product)?;
             self.shared = 0;
         }
-        let fresh = entry
-            .steps
-            .get(self.stack.length()..)
-            .ok_or_else(Error::damaged_state)?;
-        fresh
-            .iter()
-            .try_for_each(|&step| self.stack.replay(step, &mut self.product))?;
+        let fresh = entry.steps.get(self.stack.length()..).ok_or_else(Error::damaged_state)?;
+        fresh.iter().try_for_each(|&step| self.stack.replay(step, &mut self.product))?;
         meter.add(1 + fresh.len());
         let (closed, status) = (entry.closed, &mut self.status);
         status.forbidden.clone_from(&entry.forbidden);
@@ -185,13 +176,7 @@ impl<M: Metric> Enumerator<M> {
         let first = self.stack.children.len();
         self.stack.step(child.step);
         let rest = self.expand(child.step.node, child.set, measure, false, meter)?;
-        self.stack.frames.push(Frame {
-            set: child.set,
-            measure,
-            first,
-            next: first,
-            rest,
-        });
+        self.stack.frames.push(Frame { set: child.set, measure, first, next: first, rest });
         if is_row {
             self.status.duty = Duty::Report;
         } else if self.witnessed.is_some() && self.follows_witness(length) {
@@ -211,23 +196,11 @@ impl<M: Metric> Enumerator<M> {
         has_forbidden: bool,
         meter: &mut Meter,
     ) -> Result<M> {
-        if M::WEIGHTED
-            && self
-                .job
-                .longest
-                .is_some_and(|max| self.stack.length() >= max as usize)
-        {
+        if M::WEIGHTED && self.job.longest.is_some_and(|max| self.stack.length() >= max as usize) {
             return Ok(M::NEVER);
         }
-        let (list, first) = (
-            self.product.list(node, set, meter)?,
-            self.stack.children.len(),
-        );
-        let forbidden = if has_forbidden {
-            &self.status.forbidden[..]
-        } else {
-            &[]
-        };
+        let (list, first) = (self.product.list(node, set, meter)?, self.stack.children.len());
+        let forbidden = if has_forbidden { &self.status.forbidden[..] } else { &[] };
         let takes_all = M::WEIGHTED && !self.strict && forbidden.len() > MOST_FORBIDDEN;
         let within = if takes_all { self.ceiling } else { self.level };
         let (mut index, mut last_key, mut in_order) = (list, 0, true);

@@ -188,11 +188,7 @@ impl<M: Metric> Enumerator<M> {
 
     /// The bytes of the moves, of the oracles' state and of the tally.
     pub(super) fn cache_memory(&self) -> [usize; 3] {
-        [
-            self.product.cache_memory(),
-            self.panel.memory(),
-            self.tally.memory(),
-        ]
+        [self.product.cache_memory(), self.panel.memory(), self.tally.memory()]
     }
 
     /// Drops each cache that is larger than `keep` bytes.
@@ -231,10 +227,6 @@ impl<M: Metric> Enumerator<M> {
         self.ceiling = M::narrow(saved.ceiling).min(self.horizon);
         self.note_terminals();
         let is_sound = self.status.proven <= self.stack.frames.len();
-        if is_sound {
-            Ok(())
-        } else {
-            Err(Error::damaged_state())
-        }
+        if is_sound { Ok(()) } else { Err(Error::damaged_state()) }
     }
 }

@@ -39,11 +39,7 @@ impl<M: Metric> Enumerator<M> {
             && !matches!(self.status.keep, Keep::Paths(_))
             && self.stack.frames.len() > self.status.meet
             && (self.terminals[0] != NodeId::MAX || self.level >= self.ceiling);
-        let siblings = if are_alike {
-            self.stack.children.len() - next
-        } else {
-            1
-        };
+        let siblings = if are_alike { self.stack.children.len() - next } else { 1 };
         let mut rows = (quota.rows - out.found).min(siblings as u64) as usize;
         if self.job.answer != Answer::Count || M::WEIGHTED {
             for row in 0..rows {
@@ -79,9 +75,8 @@ impl<M: Metric> Enumerator<M> {
             return Ok(false);
         }
         let list = self.product.list(child.step.node, child.set, meter)?;
-        let last_steps = self.product.moves[list..]
-            .iter()
-            .take_while(|last| last.bound == M::hops(1));
+        let last_steps =
+            self.product.moves[list..].iter().take_while(|last| last.bound == M::hops(1));
         let end = list + last_steps.count();
         let (used, count) = (&self.stack.used, (end - list) as u64);
         if count > (quota.rows - out.found).min(MOST_AT_ONCE)
@@ -157,20 +152,12 @@ impl<M: Metric> Enumerator<M> {
     #[inline(always)]
     fn emit(&mut self, tail: &[Step], out: &mut Chunk) {
         let weights = self.job.reader.weights.as_ref().filter(|_| M::WEIGHTED);
-        let cost = weights.map(|weights| Cost {
-            units: self.level.cost(),
-            scale: weights.scale(),
-        });
+        let cost = weights.map(|weights| Cost { units: self.level.cost(), scale: weights.scale() });
         let (prefix, length) = (&mut self.stack.prefix, self.stack.frames.len() - 1);
         tail.iter().for_each(|&step| prefix.push(step));
         let (start, steps) = (prefix.origin.start, prefix.steps());
-        let mut row = Row {
-            start,
-            end: prefix.node(steps.len()),
-            steps,
-            cost,
-            shared: self.shared,
-        };
+        let mut row =
+            Row { start, end: prefix.node(steps.len()), steps, cost, shared: self.shared };
         if self.job.answer == Answer::Endpoints {
             (row.steps, row.shared) = (&[], 0);
         }
@@ -186,12 +173,7 @@ impl<M: Metric> Enumerator<M> {
     /// Fails if the walk goes round a cycle that costs nothing, and could do so for ever: the
     /// walks of this cost would never end, and no dearer one would come.
     fn refuse_free_cycle(&self, last: Option<&Move<M>>) -> Result<()> {
-        if !self
-            .job
-            .reader
-            .weights
-            .as_ref()
-            .is_some_and(|weights| weights.may_be_zero())
+        if !self.job.reader.weights.as_ref().is_some_and(|weights| weights.may_be_zero())
             || self.job.longest.is_some()
             || self.job.mode != Mode::Walk
             || matches!(self.job.keep, Keep::Paths(_))

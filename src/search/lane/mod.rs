@@ -148,8 +148,7 @@ impl<M: Metric> Search<M> {
         if self.has_company {
             out.move_to(self.position());
         }
-        self.enumerator
-            .explore(out, (quota, until.min(self.next_review)), &mut self.meter)
+        self.enumerator.explore(out, (quota, until.min(self.next_review)), &mut self.meter)
     }
 
     fn recover(&mut self, halt: Halt) -> Result<()> {
@@ -183,8 +182,7 @@ impl<M: Metric> Search<M> {
                 self.review_memory(false)?;
                 self.review_distances();
             }
-            self.advance(out, quota, until)
-                .or_else(|halt| self.recover(halt))?;
+            self.advance(out, quota, until).or_else(|halt| self.recover(halt))?;
             out.is_last |= out.tallied.is_infinite();
         }
         Ok(())
@@ -206,14 +204,7 @@ impl<M: Metric> Lane for Search<M> {
     }
 
     fn stats(&self) -> Stats {
-        let Enumerator {
-            job,
-            queue,
-            stack,
-            max_delay,
-            last_row_at,
-            ..
-        } = &self.enumerator;
+        let Enumerator { job, queue, stack, max_delay, last_row_at, .. } = &self.enumerator;
         Stats {
             edges_scanned: self.meter.work(),
             max_delay: (self.meter.work() - last_row_at).max(*max_delay),
@@ -252,11 +243,8 @@ impl<M: Metric> Lane for Search<M> {
         let saved: Saved = state::read(input)?;
         self.rounds.restore(saved.turn, &mut self.enumerator)?;
         self.enumerator.restore(saved.enumerator)?;
-        self.enumerator.queue = Queue::restore(
-            input,
-            self.resources.memory / 8,
-            &self.resources.spill_directory,
-        )?;
+        self.enumerator.queue =
+            Queue::restore(input, self.resources.memory / 8, &self.resources.spill_directory)?;
         (self.regained, self.credit) = (saved.distance_work.saturating_add(1), saved.credit);
         self.is_growing = saved.turn.is_aimed;
         Ok(())

@@ -19,18 +19,13 @@ impl<M: Metric> Search<M> {
     pub(super) fn grow(&mut self, until: u64) -> Result<(), Halt> {
         let product = &mut self.enumerator.product;
         let before = product.distance.spent();
-        let pause = self
-            .regained
-            .max(before.saturating_add(until.saturating_sub(self.meter.work())));
+        let pause =
+            self.regained.max(before.saturating_add(until.saturating_sub(self.meter.work())));
         // Unless they are needed, distances leave room for the rest.
         let share = if self.is_waiting { 8 } else { 5 };
         self.meter.room = self.resources.memory.max(LEAST_MEMORY) / 10 * share;
-        let grown = product.distance.grow(
-            &mut product.reader,
-            None,
-            (pause, self.credit),
-            &mut self.meter,
-        );
+        let grown =
+            product.distance.grow(&mut product.reader, None, (pause, self.credit), &mut self.meter);
         if product.distance.spent() > before {
             product.forget_moves(false);
         }
@@ -58,13 +53,7 @@ impl<M: Metric> Search<M> {
 
     /// The bytes that can be neither spilled nor dropped.
     fn fixed_memory(&self) -> usize {
-        let Enumerator {
-            product,
-            stack,
-            queue,
-            dead_ends,
-            ..
-        } = &self.enumerator;
+        let Enumerator { product, stack, queue, dead_ends, .. } = &self.enumerator;
         let dead_ends = dead_ends.capacity() * 16;
         stack.memory()
             + product.distance.memory()
@@ -77,18 +66,10 @@ impl<M: Metric> Search<M> {
     pub(super) fn review_memory(&mut self, squeeze: bool) -> Result<()> {
         let (budget, fixed) = (self.resources.memory, self.fixed_memory());
         let search = &mut self.enumerator;
-        let spare = if squeeze {
-            0
-        } else {
-            budget.saturating_sub(fixed).max(budget / 8)
-        };
+        let spare = if squeeze { 0 } else { budget.saturating_sub(fixed).max(budget / 8) };
         let [moves, oracles, tally] = search.cache_memory();
         if search.queue.spillable_memory() + moves + oracles + tally > spare {
-            let keep = if search.queue.spillable_memory() > spare / 4 {
-                spare / 8
-            } else {
-                spare
-            };
+            let keep = if search.queue.spillable_memory() > spare / 4 { spare / 8 } else { spare };
             search.queue.spill(keep, &self.resources.spill_directory)?;
             if moves + oracles + tally > spare / 4 * 3 {
                 search.drop_caches(spare / 8)?;

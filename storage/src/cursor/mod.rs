@@ -69,12 +69,10 @@ impl CursorDirectory {
                 path.display()
             )));
         }
-        fs::create_dir_all(&path)
-            .context("create", &path)
-            .map_err(|failure| match parent {
-                None => failure.advise("--cursor-dir keeps cursors outside the store"),
-                Some(_) => failure,
-            })?;
+        fs::create_dir_all(&path).context("create", &path).map_err(|failure| match parent {
+            None => failure.advise("--cursor-dir keeps cursors outside the store"),
+            Some(_) => failure,
+        })?;
         let cursor = Self::lock(path, name)?;
         if cursor.path.join(STATE).exists() {
             return Err(taken());
@@ -89,11 +87,7 @@ impl CursorDirectory {
         }
         snapshot.manifest.write(&cursor.path.join(SNAPSHOT))?;
         // The directory of all cursors may be new as well.
-        cursor
-            .path
-            .ancestors()
-            .take(2)
-            .try_for_each(disk::sync_parent)?;
+        cursor.path.ancestors().take(2).try_for_each(disk::sync_parent)?;
         Ok(cursor)
     }
 
@@ -102,10 +96,7 @@ impl CursorDirectory {
         let cursor = Self::existing(store, name, parent)?;
         let manifest = Manifest::read(&cursor.path.join(SNAPSHOT))?;
         let current = directory::read_manifest(store);
-        if parent.is_some()
-            && current
-                .as_ref()
-                .is_ok_and(|current| current.store != manifest.store)
+        if parent.is_some() && current.as_ref().is_ok_and(|current| current.store != manifest.store)
         {
             let (name, store) = (quoted(name), store.display());
             return Err(Error::invalid(format!(
@@ -139,12 +130,7 @@ impl CursorDirectory {
         let entries = names(&parent)?.into_iter().map(|name| {
             let path = parent.join(&name);
             let summary = read_state(&path).map(|(summary, _)| summary);
-            CursorEntry {
-                name,
-                summary,
-                bytes: own_bytes(store, &path),
-                pinned: is_pinned(&path),
-            }
+            CursorEntry { name, summary, bytes: own_bytes(store, &path), pinned: is_pinned(&path) }
         });
         Ok(entries.collect())
     }
@@ -175,9 +161,7 @@ impl CursorDirectory {
         let path = self.path.join(STATE);
         envelope::write(&path, STATE_KIND, |out| {
             let length = (summary.len() as u64).to_le_bytes();
-            out.write_all(&length)
-                .and_then(|()| out.write_all(summary))
-                .context("write", &path)?;
+            out.write_all(&length).and_then(|()| out.write_all(summary)).context("write", &path)?;
             state(out)
         })
     }
@@ -197,18 +181,13 @@ impl CursorDirectory {
         let path = locate(store, name, parent)?;
         let missing = || {
             let place = parent.unwrap_or(store).display();
-            Error::invalid(format!(
-                "there is no cursor named {} in {place}",
-                quoted(name)
-            ))
+            Error::invalid(format!("there is no cursor named {} in {place}", quoted(name)))
         };
         if !exists(&path) {
             return Err(missing());
         }
         // It may have been dropped just before the lock was taken.
-        Some(Self::lock(path, name)?)
-            .filter(|cursor| exists(&cursor.path))
-            .ok_or_else(missing)
+        Some(Self::lock(path, name)?).filter(|cursor| exists(&cursor.path)).ok_or_else(missing)
     }
 
     /// Keeps `file` alive, and says whether that could be done.
@@ -265,9 +244,7 @@ fn locate(store: &Path, name: &str, parent: Option<&Path>) -> Result<PathBuf> {
             quoted(name)
         )));
     }
-    let path = parent
-        .map_or_else(|| store.join(CURSORS), Path::to_owned)
-        .join(name);
+    let path = parent.map_or_else(|| store.join(CURSORS), Path::to_owned).join(name);
     std::path::absolute(&path).context("open", &path)
 }
 

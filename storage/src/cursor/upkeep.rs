@@ -20,9 +20,8 @@ const DEBRIS_AGE: Duration = Duration::from_secs(10);
 /// Verifies the state of one of the store's cursors, and the snapshot that it pins.
 pub(crate) fn verify(job: &Job, store: &Path, name: &str) -> Result<()> {
     let path = store.join(CURSORS).join(name);
-    let outcome = read_state(&path)
-        .and_then(|_| Manifest::read(&path.join(SNAPSHOT)))
-        .and_then(|manifest| {
+    let outcome =
+        read_state(&path).and_then(|_| Manifest::read(&path.join(SNAPSHOT))).and_then(|manifest| {
             let pinned = manifest.segments.iter().filter(|_| is_pinned(&path));
             pinned
                 .flat_map(|segment| open_files(&path, segment))
@@ -30,10 +29,9 @@ pub(crate) fn verify(job: &Job, store: &Path, name: &str) -> Result<()> {
         });
     match outcome {
         Err(failure) if failure.kind() == ErrorKind::Cancelled => Err(failure),
-        Err(failure) if exists(&path) => Err(Error::new(
-            ErrorKind::Corrupt,
-            format!("cursor {}: {failure}", quoted(name)),
-        )),
+        Err(failure) if exists(&path) => {
+            Err(Error::new(ErrorKind::Corrupt, format!("cursor {}: {failure}", quoted(name))))
+        }
         _ => Ok(()),
     }
 }
@@ -45,9 +43,7 @@ pub(crate) fn pins(store: &Path, segment: &SegmentEntry) -> Result<Vec<PathBuf>>
         Manifest::read(&path.join(SNAPSHOT)).is_ok_and(|pinned| pinned.segments.contains(segment))
     };
     let paths = names(&parent)?.into_iter().map(|name| parent.join(name));
-    Ok(paths
-        .filter(|path| is_pinned(path) && has_segment(path))
-        .collect())
+    Ok(paths.filter(|path| is_pinned(path) && has_segment(path)).collect())
 }
 
 /// Makes `link` lead to `file`, atomically.
@@ -77,18 +73,11 @@ pub(crate) fn sweep(store: &Path) -> Result<()> {
 /// The bytes under `path`. A file counts once, and not at all if `store` itself has it.
 pub(crate) fn own_bytes(store: &Path, path: &Path) -> u64 {
     let entries = |path: &Path| -> Vec<PathBuf> {
-        disk::names(path)
-            .unwrap_or_default()
-            .iter()
-            .map(|name| path.join(name))
-            .collect()
+        disk::names(path).unwrap_or_default().iter().map(|name| path.join(name)).collect()
     };
     let identity = |file: &fs::Metadata| (file.dev(), file.ino());
-    let mut seen: HashSet<_> = entries(store)
-        .iter()
-        .flat_map(fs::metadata)
-        .map(|file| identity(&file))
-        .collect();
+    let mut seen: HashSet<_> =
+        entries(store).iter().flat_map(fs::metadata).map(|file| identity(&file)).collect();
     let (mut pending, mut bytes) = (entries(path), 0);
     while let Some(path) = pending.pop() {
         match fs::symlink_metadata(&path) {

@@ -71,38 +71,21 @@ impl BlockFile {
             }
             file => file.context("open", &path)?,
         };
-        let (found, expected) = (
-            file.metadata().context("read", &path)?.len(),
-            digest.with_checksums(),
-        );
+        let (found, expected) =
+            (file.metadata().context("read", &path)?.len(), digest.with_checksums());
         if found != expected {
-            return Err(damaged(
-                &path,
-                &format!("it has {found} bytes, not {expected}"),
-            ));
+            return Err(damaged(&path, &format!("it has {found} bytes, not {expected}")));
         }
         let map = mapping::map(&file).context("map", &path)?;
         let verified = FromZeros::new_box_zeroed_with_elems(map.len() / BLOCK_BYTES / 64 + 1);
-        let verified = verified
-            .map_err(|_| io::ErrorKind::OutOfMemory.into())
-            .context("map", &path)?;
-        let scattered = if found < SCATTERED_FROM {
-            0
-        } else {
-            found / BYTES_PER_SCATTERED_BLOCK
-        };
+        let verified =
+            verified.map_err(|_| io::ErrorKind::OutOfMemory.into()).context("map", &path)?;
+        let scattered = if found < SCATTERED_FROM { 0 } else { found / BYTES_PER_SCATTERED_BLOCK };
         if scattered > 0 {
             // On a cold cache, reading ahead would make a local query fetch much of the file.
             let _ = map.advise(Advice::Random);
         }
-        Ok(Self {
-            path,
-            map,
-            digest,
-            salt,
-            verified,
-            scattered_left: scattered.into(),
-        })
+        Ok(Self { path, map, digest, salt, verified, scattered_left: scattered.into() })
     }
 
     pub fn path(&self) -> &Path {
@@ -175,11 +158,8 @@ impl BlockFile {
                 let _ = self.map.advise(Advice::Normal);
             }
             let start = block * BLOCK_BYTES;
-            let found = checksum(
-                self.salt,
-                block,
-                &content[start..content.len().min(start + BLOCK_BYTES)],
-            );
+            let found =
+                checksum(self.salt, block, &content[start..content.len().min(start + BLOCK_BYTES)]);
             if checksums.as_chunks().0.get(block) != Some(&found) {
                 return Err(self.damaged(&format!("the block at byte {start} fails its checksum")));
             }
@@ -213,10 +193,7 @@ impl BlockWriter {
             is_durable: job.is_durable,
             salt,
             buffer: envelope::header("index").into_bytes(),
-            buffer_limit: job
-                .share(64)
-                .clamp(BLOCK_BYTES, BUFFER_BYTES)
-                .next_power_of_two(),
+            buffer_limit: job.share(64).clamp(BLOCK_BYTES, BUFFER_BYTES).next_power_of_two(),
             written: 0,
             checksums: Spool::new(job).stream(),
         })
@@ -251,17 +228,13 @@ impl BlockWriter {
         if let Some((file, path)) = self.file.as_ref().filter(|_| self.is_durable) {
             file.sync_all().context("sync", path)?;
         }
-        Ok(Digest {
-            bytes: self.written,
-            checksum: hasher.finalize(),
-        })
+        Ok(Digest { bytes: self.written, checksum: hasher.finalize() })
     }
 
     fn flush(&mut self) -> Result<()> {
         let first = self.written as usize / BLOCK_BYTES;
         for (position, block) in (first..).zip(self.buffer.chunks(BLOCK_BYTES)) {
-            self.checksums
-                .push_bytes(&checksum(self.salt, position, block))?;
+            self.checksums.push_bytes(&checksum(self.salt, position, block))?;
         }
         self.put(&self.buffer)?;
         self.written += self.buffer.len() as u64;

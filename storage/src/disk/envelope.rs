@@ -55,14 +55,11 @@ pub(crate) fn write<E: From<Error>>(
     let attempt = || -> Result<(), E> {
         let file = File::create(&temporary).context("write", path)?;
         let mut out = BufWriter::with_capacity(BUFFER_BYTES, Summed(&file, Default::default()));
-        out.write_all(header(kind).as_bytes())
-            .context("write", path)?;
+        out.write_all(header(kind).as_bytes()).context("write", path)?;
         content(&mut out)?;
         out.flush().context("write", path)?;
         let trailer = trailer(out.get_ref().1.clone().finalize());
-        (&file)
-            .write_all(trailer.as_bytes())
-            .context("write", path)?;
+        (&file).write_all(trailer.as_bytes()).context("write", path)?;
         file.sync_all().context("sync", path)?;
         Ok(super::publish(&temporary, path)?)
     };
@@ -86,10 +83,7 @@ pub(crate) fn read(path: &Path, kind: &str) -> Result<Take<BufReader<File>>> {
     let length = file.metadata().context("read", path)?.len();
     let mut source = BufReader::new(file);
     let Some((version, start)) = read_header(&mut source, kind).context("read", path)? else {
-        return Err(Error::damaged(
-            path,
-            format!("it does not begin as a Cairn {kind} does"),
-        ));
+        return Err(Error::damaged(path, format!("it does not begin as a Cairn {kind} does")));
     };
     // This comes before the checksum, which a newer format may compute in another way.
     if version > u64::from(FORMAT_VERSION) {

@@ -32,9 +32,7 @@ impl Lock {
             let held = file.metadata().context("lock", path)?.ino();
             if fs::metadata(path).is_ok_and(|named| named.ino() == held) {
                 // The note is a courtesy: the lock holds without it.
-                let _ = file
-                    .set_len(0)
-                    .and_then(|()| file.write_all_at(identity().as_bytes(), 0));
+                let _ = file.set_len(0).and_then(|()| file.write_all_at(identity().as_bytes(), 0));
                 return Ok(Self(file));
             }
         }

@@ -14,9 +14,7 @@ use crate::error::{Context, Result};
 
 /// Makes a file's content durable, or a directory's names.
 pub(crate) fn sync(path: &Path) -> Result<()> {
-    File::open(path)
-        .and_then(|file| file.sync_all())
-        .context("sync", path)
+    File::open(path).and_then(|file| file.sync_all()).context("sync", path)
 }
 
 /// Makes the name of `path` durable.
@@ -52,9 +50,7 @@ pub(crate) fn names(directory: &Path) -> Result<Vec<String>> {
         entries => entries.context("list", directory)?,
     };
     let names = entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
-    let mut names = names
-        .collect::<io::Result<Vec<_>>>()
-        .context("list", directory)?;
+    let mut names = names.collect::<io::Result<Vec<_>>>().context("list", directory)?;
     names.sort();
     Ok(names)
 }

@@ -51,9 +51,7 @@ impl Packed {
         let start = position.wrapping_mul(width.into()).wrapping_add(self.start);
         let bytes = file.read(start, 8 * N as u64)?;
         let mask = mask(8 * u32::from(width));
-        Ok(std::array::from_fn(|nth| {
-            word(bytes, nth * usize::from(width)) & mask
-        }))
+        Ok(std::array::from_fn(|nth| word(bytes, nth * usize::from(width)) & mask))
     }
 
     /// One bit of an array that [`BitsWriter`] wrote.
@@ -74,11 +72,7 @@ pub(crate) struct PackedWriter {
 impl PackedWriter {
     pub fn new(job: &Job, largest: u64) -> Self {
         let width = bits_of(largest).div_ceil(8) as u8;
-        Self {
-            stream: Spool::new(job).stream(),
-            count: 0,
-            width,
-        }
+        Self { stream: Spool::new(job).stream(), count: 0, width }
     }
 
     pub fn count(&self) -> u64 {
@@ -88,8 +82,7 @@ impl PackedWriter {
     #[inline]
     pub fn push(&mut self, number: u64) -> Result<()> {
         self.count += 1;
-        self.stream
-            .push_bytes(&number.to_le_bytes()[..self.width.into()])
+        self.stream.push_bytes(&number.to_le_bytes()[..self.width.into()])
     }
 
     /// Repeats `number` until the array has `count` numbers.
@@ -101,11 +94,7 @@ impl PackedWriter {
     pub fn finish(self, file: &mut BlockWriter) -> Result<Packed> {
         let start = file.position();
         self.stream.for_each_chunk(|chunk| file.write(chunk))?;
-        Ok(Packed {
-            start,
-            count: self.count,
-            width: self.width,
-        })
+        Ok(Packed { start, count: self.count, width: self.width })
     }
 }
 
@@ -117,10 +106,7 @@ pub(crate) struct BitsWriter {
 
 impl BitsWriter {
     pub fn new(job: &Job) -> Self {
-        Self {
-            bytes: PackedWriter::new(job, u8::MAX.into()),
-            current: 0,
-        }
+        Self { bytes: PackedWriter::new(job, u8::MAX.into()), current: 0 }
     }
 
     pub fn set(&mut self, position: u64) -> Result<()> {

@@ -66,10 +66,7 @@ pub(crate) fn put_value(out: &mut Vec<u8>, value: Value<'_>) {
 
 #[cold]
 pub(crate) fn malformed() -> Error {
-    Error::new(
-        ErrorKind::Corrupt,
-        "the graph of record holds a malformed entry",
-    )
+    Error::new(ErrorKind::Corrupt, "the graph of record holds a malformed entry")
 }
 
 /// The unread part of a chunk.
@@ -158,21 +155,10 @@ impl Stream {
     pub fn for_each_edge(&self, mut visit: impl FnMut(EdgeId, Triple) -> Result<()>) -> Result<()> {
         self.for_each_entry(|decoder, next_id| {
             let tag = decoder.number()?;
-            let id = if tag & 1 == 1 {
-                decoder.number()?
-            } else {
-                *next_id
-            };
+            let id = if tag & 1 == 1 { decoder.number()? } else { *next_id };
             *next_id = id.wrapping_add(1);
             let (source, target) = (decoder.number()? as NodeId, decoder.number()? as NodeId);
-            visit(
-                id,
-                Triple {
-                    source,
-                    label: (tag >> 1) as LabelId,
-                    target,
-                },
-            )
+            visit(id, Triple { source, label: (tag >> 1) as LabelId, target })
         })
     }
 

@@ -27,13 +27,7 @@ impl Draft {
     pub fn new(job: &Job, extent: Extent) -> Self {
         let spool = Spool::new(job);
         let [nodes, labels, edges] = [(); 3].map(|()| spool.stream());
-        Self {
-            extent,
-            nodes,
-            labels,
-            edges,
-            values: PerElement::default(),
-        }
+        Self { extent, nodes, labels, edges, values: PerElement::default() }
     }
 
     /// The values of a column, which is made empty if it is new.
@@ -59,15 +53,12 @@ impl Draft {
         }
         let mut merged = Self::new(job, extent);
         for part in parts {
-            part.nodes
-                .for_each_chunk(|chunk| merged.nodes.push_chunk(chunk))?;
-            part.labels
-                .for_each_chunk(|chunk| merged.labels.push_chunk(chunk))?;
-            part.edges
-                .for_each_edge(|id, edge| match withdrawn.contains(id) {
-                    true => Ok(()),
-                    false => merged.edges.push_edge(id, edge),
-                })?;
+            part.nodes.for_each_chunk(|chunk| merged.nodes.push_chunk(chunk))?;
+            part.labels.for_each_chunk(|chunk| merged.labels.push_chunk(chunk))?;
+            part.edges.for_each_edge(|id, edge| match withdrawn.contains(id) {
+                true => Ok(()),
+                false => merged.edges.push_edge(id, edge),
+            })?;
             for (element, columns) in part.values.iter() {
                 for (position, values) in columns.iter().enumerate() {
                     let column = merged.column(element, position);

@@ -30,36 +30,19 @@ struct Space {
 
 enum Chunk {
     Held(Box<[u8]>),
-    Spilled {
-        file: Arc<File>,
-        start: u64,
-        length: usize,
-    },
+    Spilled { file: Arc<File>, start: u64, length: usize },
 }
 
 impl Spool {
     pub fn new(job: &Job) -> Arc<Self> {
-        let space = Space {
-            allowance: job.share(128).min(MOST_HELD),
-            file: None,
-            end: 0,
-        };
+        let space = Space { allowance: job.share(128).min(MOST_HELD), file: None, end: 0 };
         // Each of the most columns that a store can have fills a chunk of its own.
         let chunk_bytes = job.share(8192).clamp(SMALLEST_CHUNK, LARGEST_CHUNK);
-        Arc::new(Self {
-            job: job.clone(),
-            chunk_bytes,
-            space: Mutex::new(space),
-        })
+        Arc::new(Self { job: job.clone(), chunk_bytes, space: Mutex::new(space) })
     }
 
     pub fn stream(self: &Arc<Self>) -> Stream {
-        Stream {
-            spool: self.clone(),
-            chunks: Vec::new(),
-            tail: Vec::new(),
-            next_id: 0,
-        }
+        Stream { spool: self.clone(), chunks: Vec::new(), tail: Vec::new(), next_id: 0 }
     }
 
     fn keep(&self, bytes: &[u8]) -> Result<Chunk> {
@@ -71,19 +54,12 @@ impl Spool {
         }
         let file = match &space.file {
             Some(file) => file.clone(),
-            None => space
-                .file
-                .insert(Arc::new(self.job.temporary_file()?))
-                .clone(),
+            None => space.file.insert(Arc::new(self.job.temporary_file()?)).clone(),
         };
         let start = space.end;
         self.job.on_temporary(file.write_all_at(bytes, start))?;
         space.end += bytes.len() as u64;
-        Ok(Chunk::Spilled {
-            file,
-            start,
-            length: bytes.len(),
-        })
+        Ok(Chunk::Spilled { file, start, length: bytes.len() })
     }
 }
 
@@ -105,11 +81,7 @@ impl Stream {
     #[inline]
     pub fn push(&mut self, encode: impl FnOnce(&mut Vec<u8>, &mut u64)) -> Result<()> {
         encode(&mut self.tail, &mut self.next_id);
-        if self.tail.len() >= self.spool.chunk_bytes {
-            self.seal()
-        } else {
-            Ok(())
-        }
+        if self.tail.len() >= self.spool.chunk_bytes { self.seal() } else { Ok(()) }
     }
 
     #[inline]
@@ -130,22 +102,14 @@ impl Stream {
             job.check_cancelled()?;
             match chunk {
                 Chunk::Held(bytes) => visit(bytes)?,
-                Chunk::Spilled {
-                    file,
-                    start,
-                    length,
-                } => {
+                Chunk::Spilled { file, start, length } => {
                     buffer.resize(*length, 0);
                     job.on_temporary(file.read_exact_at(&mut buffer, *start))?;
                     visit(&buffer)?;
                 }
             }
         }
-        if self.tail.is_empty() {
-            Ok(())
-        } else {
-            visit(&self.tail)
-        }
+        if self.tail.is_empty() { Ok(()) } else { visit(&self.tail) }
     }
 
     fn seal(&mut self) -> Result<()> {

@@ -91,8 +91,7 @@ impl Adjacency {
             }
             let (start, width) = (self.layout.records, self.record_bytes as u64);
             let place = |position: &u64| position.wrapping_mul(width).wrapping_add(start);
-            self.file
-                .touch(ends[..count].as_flattened().iter().map(place));
+            self.file.touch(ends[..count].as_flattened().iter().map(place));
         }
     }
 
@@ -171,10 +170,8 @@ impl Adjacency {
             let [start, end] = self.layout.offsets.numbers(&self.file, bucket)?;
             for position in start..end {
                 let record = self.records(position..position + 1)?;
-                let (node, edge) = (
-                    bucket << self.shape.bucket | self.place.of(record),
-                    self.edge(record),
-                );
+                let (node, edge) =
+                    (bucket << self.shape.bucket | self.place.of(record), self.edge(record));
                 self.require(self.holds(edge) && node < self.extent.nodes.end.into())?;
                 visit(node as NodeId, edge)?;
             }
@@ -230,10 +227,7 @@ impl Adjacency {
     #[inline(always)]
     fn records(&self, run: Range<u64>) -> Result<&[u8]> {
         let width = self.record_bytes as u64;
-        let start = run
-            .start
-            .saturating_mul(width)
-            .saturating_add(self.layout.records);
+        let start = run.start.saturating_mul(width).saturating_add(self.layout.records);
         let length = (run.end - run.start).saturating_mul(width);
         self.file.read(start, length.saturating_add(SLACK as u64))
     }
@@ -250,20 +244,12 @@ impl Adjacency {
     /// Callers index their own arrays with these ids, so checksums alone are not trusted.
     #[inline(always)]
     fn holds(&self, edge: Edge) -> bool {
-        let Extent {
-            nodes,
-            labels,
-            edges,
-        } = &self.extent;
+        let Extent { nodes, labels, edges } = &self.extent;
         (edge.id < edges.end) & (edge.neighbour < nodes.end) & (edge.label < labels.end)
     }
 
     #[inline(always)]
     fn require(&self, valid: bool) -> Result<()> {
-        if valid {
-            Ok(())
-        } else {
-            Err(self.file.damaged("an edge has an id out of range"))
-        }
+        if valid { Ok(()) } else { Err(self.file.damaged("an edge has an id out of range")) }
     }
 }

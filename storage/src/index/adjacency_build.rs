@@ -23,10 +23,8 @@ pub(super) fn build(
     let sorter = sort(draft, direction, tally)?;
     let (count, nodes) = (sorter.count(), u64::from(extent.nodes.end));
     let shape = Shape::new(extent, count);
-    let (node_shift, record_bytes) = (
-        shape.id + shape.neighbour + shape.label,
-        shape.record_bytes(),
-    );
+    let (node_shift, record_bytes) =
+        (shape.id + shape.neighbour + shape.label, shape.record_bytes());
 
     let records = file.position();
     let mut offsets = PackedWriter::new(job, count);
@@ -46,12 +44,7 @@ pub(super) fn build(
     let offsets = offsets.finish(&mut file)?;
     let filter =
         filter.map(|filter| filter.finish(&mut file, nodes.div_ceil(1 << shape.filter_shift())));
-    Ok(AdjacencyLayout {
-        records,
-        offsets,
-        filter: filter.transpose()?,
-        file: file.finish()?,
-    })
+    Ok(AdjacencyLayout { records, offsets, filter: filter.transpose()?, file: file.finish()? })
 }
 
 fn sort<'a>(draft: &Draft, direction: Direction, tally: &Tally<'a>) -> Result<Sorter<'a>> {

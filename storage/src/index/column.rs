@@ -54,11 +54,9 @@ fn encode(value: Value<'_>, kind: ColumnType) -> Result<u64> {
 fn decode(code: u64, kind: ColumnType) -> Value<'static> {
     match kind {
         ColumnType::Integer => Value::Integer((code ^ SIGN) as i64),
-        ColumnType::Float => Value::Float(f64::from_bits(if code & SIGN == 0 {
-            !code
-        } else {
-            code ^ SIGN
-        })),
+        ColumnType::Float => {
+            Value::Float(f64::from_bits(if code & SIGN == 0 { !code } else { code ^ SIGN }))
+        }
         ColumnType::Boolean | ColumnType::Text => Value::Boolean(code != 0),
     }
 }
@@ -85,10 +83,7 @@ impl ColumnLayout {
 
     /// Bounds below and above all values, if they are numbers.
     pub fn range(&self) -> Option<(f64, f64)> {
-        let Cells::Codes {
-            least, greatest, ..
-        } = self.cells
-        else {
+        let Cells::Codes { least, greatest, .. } = self.cells else {
             return None;
         };
         let bound = |code, outwards: fn(f64) -> f64| match decode(code, self.kind) {
@@ -129,11 +124,7 @@ pub(super) fn build(
 
     let cell_count = ids.end - ids.start;
     let mut present = (count < cell_count).then(|| BitsWriter::new(job));
-    let largest = if kind == ColumnType::Text {
-        file.position() - start
-    } else {
-        greatest - least
-    };
+    let largest = if kind == ColumnType::Text { file.position() - start } else { greatest - least };
     let (mut cells, mut offset) = (PackedWriter::new(job, largest), 0);
     values.for_each_value(|id, value| {
         let position = id - ids.start;
@@ -150,25 +141,10 @@ pub(super) fn build(
     })?;
     let cells = if kind == ColumnType::Text {
         cells.push(offset)?;
-        Cells::Texts(Texts {
-            start,
-            offsets: cells.finish(file)?,
-        })
+        Cells::Texts(Texts { start, offsets: cells.finish(file)? })
     } else {
-        Cells::Codes {
-            least,
-            greatest,
-            codes: cells.finish(file)?,
-        }
+        Cells::Codes { least, greatest, codes: cells.finish(file)? }
     };
-    let present = present
-        .map(|present| present.finish(file, cell_count))
-        .transpose()?;
-    Ok(Some(ColumnLayout {
-        kind,
-        count,
-        ids,
-        present,
-        cells,
-    }))
+    let present = present.map(|present| present.finish(file, cell_count)).transpose()?;
+    Ok(Some(ColumnLayout { kind, count, ids, present, cells }))
 }

@@ -141,10 +141,7 @@ impl Tally<'_> {
     #[inline]
     fn reach(&self, nth: u64) {
         if let (0, Some(progress)) = (nth % Self::STRIDE, &self.job.settings.progress) {
-            progress(
-                self.done.fetch_add(Self::STRIDE, Relaxed).min(self.total),
-                self.total,
-            );
+            progress(self.done.fetch_add(Self::STRIDE, Relaxed).min(self.total), self.total);
         }
     }
 }
@@ -154,39 +151,25 @@ impl Build<'_> {
     pub fn run(&self, directory: Option<&Path>) -> Result<IndexLayout> {
         let Self { job, draft, .. } = *self;
         let [outgoing, incoming, data] = file_names(self.number).map(|name| {
-            BlockWriter::create(
-                job,
-                directory.map(|directory| directory.join(name)),
-                self.salt,
-            )
+            BlockWriter::create(job, directory.map(|directory| directory.join(name)), self.salt)
         });
         let total = 4 * (draft.extent.edges.end - draft.extent.edges.start);
-        let tally = &Tally {
-            job,
-            done: AtomicU64::new(0),
-            total,
-        };
+        let tally = &Tally { job, done: AtomicU64::new(0), total };
         let built = crossbeam::scope(|scope| {
-            let [outgoing, incoming] = [
-                (Direction::Outgoing, outgoing),
-                (Direction::Incoming, incoming),
-            ]
-            .map(|(direction, file)| {
-                let build = move |_: &_| adjacency_build::build(draft, direction, file?, tally);
-                scope
-                    .builder()
-                    .spawn(build)
-                    .context("start a thread to index", &job.directory)
-            });
+            let [outgoing, incoming] =
+                [(Direction::Outgoing, outgoing), (Direction::Incoming, incoming)].map(
+                    |(direction, file)| {
+                        let build =
+                            move |_: &_| adjacency_build::build(draft, direction, file?, tally);
+                        scope
+                            .builder()
+                            .spawn(build)
+                            .context("start a thread to index", &job.directory)
+                    },
+                );
             let (data, [added, removed]) = self.data(data?)?;
             let (outgoing, incoming) = (rethrow(outgoing?.join())?, rethrow(incoming?.join())?);
-            Ok(IndexLayout {
-                added,
-                removed,
-                outgoing,
-                incoming,
-                data,
-            })
+            Ok(IndexLayout { added, removed, outgoing, incoming, data })
         });
         rethrow(built)
     }
@@ -209,16 +192,7 @@ impl Build<'_> {
                 });
             }
         }
-        Ok((
-            DataLayout {
-                file: file.finish()?,
-                nodes,
-                labels,
-                label_counts,
-                columns,
-            },
-            totals,
-        ))
+        Ok((DataLayout { file: file.finish()?, nodes, labels, label_counts, columns }, totals))
     }
 
     fn label_counts(&self, file: &mut BlockWriter) -> Result<(Packed, [u64; 2])> {
@@ -230,14 +204,11 @@ impl Build<'_> {
             let is_removal = id < extent.edges.start;
             *(if is_removal { &mut removed } else { &mut added }) += 1;
             let sum = sums.get_mut(edge.label as usize).ok_or_else(malformed)?;
-            *sum = word(sum, 0)
-                .wrapping_add_signed(if is_removal { -1 } else { 1 })
-                .to_le_bytes();
+            *sum = word(sum, 0).wrapping_add_signed(if is_removal { -1 } else { 1 }).to_le_bytes();
             Ok(())
         })?;
         let mut counts = PackedWriter::new(self.job, added + removed);
-        sums.iter()
-            .try_for_each(|sum| counts.push(word(sum, 0).wrapping_add(removed)))?;
+        sums.iter().try_for_each(|sum| counts.push(word(sum, 0).wrapping_add(removed)))?;
         Ok((counts.finish(file)?, [added, removed]))
     }
 }

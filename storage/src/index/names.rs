@@ -42,10 +42,7 @@ fn home(name: &str, count: u32) -> (u64, u64) {
     let hash = crc32fast::hash(name.as_bytes());
     // Similar names have checksums that differ in a pattern, which multiplying breaks up.
     let spread = u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (
-        ((u128::from(spread) * u128::from(home_count(count))) >> 64) as u64,
-        u64::from(hash as u8),
-    )
+    (((u128::from(spread) * u128::from(home_count(count))) >> 64) as u64, u64::from(hash as u8))
 }
 
 fn home_count(names: u32) -> u64 {
@@ -97,10 +94,7 @@ pub(super) fn build(
         offset += name.len() as u64;
         offsets.push(offset)
     })?;
-    let texts = Texts {
-        start,
-        offsets: offsets.finish(file)?,
-    };
+    let texts = Texts { start, offsets: offsets.finish(file)? };
 
     let mut slots = PackedWriter::new(job, u64::from(count) << 8 | 0xff);
     sorter.for_each(|key| {
@@ -109,8 +103,5 @@ pub(super) fn build(
     })?;
     // Every search ends at an empty slot.
     slots.fill(home_count(count).max(slots.count()) + 1, 0)?;
-    Ok(NamesLayout {
-        texts,
-        slots: slots.finish(file)?,
-    })
+    Ok(NamesLayout { texts, slots: slots.finish(file)? })
 }

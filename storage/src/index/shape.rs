@@ -32,9 +32,7 @@ impl Shape {
     }
 
     pub fn record_bytes(self) -> usize {
-        (self.id + self.neighbour + self.label + self.bucket)
-            .div_ceil(8)
-            .max(1) as usize
+        (self.id + self.neighbour + self.label + self.bucket).div_ceil(8).max(1) as usize
     }
 
     /// How many low bits of a node the filter ignores.
@@ -53,11 +51,7 @@ pub(super) struct Field {
 
 impl Field {
     pub fn new(start: u32, bits: u32) -> Self {
-        Self {
-            byte: start as usize / 8,
-            shift: start % 8,
-            mask: mask(bits),
-        }
+        Self { byte: start as usize / 8, shift: start % 8, mask: mask(bits) }
     }
 
     /// `record` has at least [`SLACK`] bytes.

@@ -28,13 +28,7 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub fn new(space: Stream) -> Self {
-        Self {
-            space,
-            columns: Vec::new(),
-            positions: HashMap::new(),
-            row: 0,
-            admitted: Vec::new(),
-        }
+        Self { space, columns: Vec::new(), positions: HashMap::new(), row: 0, admitted: Vec::new() }
     }
 
     /// The position of the column `name`, which is made with `typing` if it is new.
@@ -44,10 +38,7 @@ impl Columns {
         }
         check_text("column name", name)?;
         if self.columns.len() == MOST_COLUMNS {
-            return Err(too_many(
-                "columns of nodes, and as many of edges",
-                MOST_COLUMNS as u64,
-            ));
+            return Err(too_many("columns of nodes, and as many of edges", MOST_COLUMNS as u64));
         }
         self.positions.insert(name.into(), self.columns.len());
         self.columns.push(Column {
@@ -65,10 +56,7 @@ impl Columns {
         self.row += 1;
         self.admitted.clear();
         for &(position, value) in row.iter().filter(|(_, value)| *value != Value::Missing) {
-            let column = self
-                .columns
-                .get_mut(position)
-                .ok_or_else(|| undeclared(position))?;
+            let column = self.columns.get_mut(position).ok_or_else(|| undeclared(position))?;
             if std::mem::replace(&mut column.row, self.row) == self.row {
                 return Err(Error::invalid(format!(
                     "the column {} is given two values",
@@ -92,12 +80,10 @@ impl Columns {
     #[inline]
     pub fn keep(&mut self, id: u64, row: &[(usize, Value<'_>)]) -> Result<()> {
         let present = row.iter().filter(|(_, value)| *value != Value::Missing);
-        present
-            .zip(&self.admitted)
-            .try_for_each(|(&(position, value), &typing)| {
-                self.columns[position].typing = typing;
-                self.columns[position].values.push_value(id, value)
-            })
+        present.zip(&self.admitted).try_for_each(|(&(position, value), &typing)| {
+            self.columns[position].typing = typing;
+            self.columns[position].values.push_value(id, value)
+        })
     }
 
     /// Gives a column the type `kind`, and replaces each text in it by what `read` makes of that.
@@ -107,17 +93,10 @@ impl Columns {
         kind: ColumnType,
         read: impl Fn(&str) -> Value<'_>,
     ) -> Result<()> {
-        let column = self
-            .columns
-            .get_mut(position)
-            .ok_or_else(|| undeclared(position))?;
+        let column = self.columns.get_mut(position).ok_or_else(|| undeclared(position))?;
         let (typing, mut values) = (Typing::declared(Some(kind)), self.space.sibling());
         column.values.for_each_value(|id, value| {
-            match if let Value::Text(text) = value {
-                read(text)
-            } else {
-                value
-            } {
+            match if let Value::Text(text) = value { read(text) } else { value } {
                 Value::Missing => Ok(()),
                 value if typing.with(value).is_some() => values.push_value(id, value),
                 value => Err(mismatch(&column.name, typing, value)),
@@ -129,22 +108,14 @@ impl Columns {
 
     pub fn finish(self) -> (Vec<Heading>, Vec<Stream>) {
         let split = |column: Column| {
-            (
-                Heading {
-                    name: column.name,
-                    kind: column.typing.kind,
-                },
-                column.values,
-            )
+            (Heading { name: column.name, kind: column.typing.kind }, column.values)
         };
         self.columns.into_iter().map(split).unzip()
     }
 }
 
 fn undeclared(position: usize) -> Error {
-    Error::invalid(format!(
-        "no column has been declared at position {position}"
-    ))
+    Error::invalid(format!("no column has been declared at position {position}"))
 }
 
 fn mismatch(column: &str, typing: Typing, value: Value<'_>) -> Error {

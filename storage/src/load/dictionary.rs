@@ -27,11 +27,7 @@ const FIRST_SLOTS: usize = 256;
 /// What identifies a short name, and all but identifies a long one.
 #[inline]
 fn key_of(slot: Slot) -> Slot {
-    if slot >= LONG {
-        slot >> (32 + OFFSET_BITS) << (32 + OFFSET_BITS)
-    } else {
-        slot >> 32 << 32
-    }
+    if slot >= LONG { slot >> (32 + OFFSET_BITS) << (32 + OFFSET_BITS) } else { slot >> 32 << 32 }
 }
 
 pub(crate) struct Dictionary {
@@ -109,9 +105,9 @@ impl Dictionary {
             count += 1;
         }
         let (pending, table) = (&pending[..count], &self.table[..]);
-        std::hint::black_box(pending.iter().fold(0, |sum, entry| {
-            sum ^ table[home(table, entry.2) * SLOT_BYTES]
-        }));
+        std::hint::black_box(
+            pending.iter().fold(0, |sum, entry| sum ^ table[home(table, entry.2) * SLOT_BYTES]),
+        );
         let mut ids = [0; N];
         for (id, &(name, key, hash)) in ids.iter_mut().zip(pending) {
             *id = self.intern_hashed(name, key, hash)?;
@@ -133,15 +129,10 @@ impl Dictionary {
                 };
                 let middle = length / 2 - 2;
                 word(first, 0)
-                    | bytes[middle..]
-                        .first_chunk()
-                        .map_or(0, |bytes| word(bytes, middle))
+                    | bytes[middle..].first_chunk().map_or(0, |bytes| word(bytes, middle))
                     | word(last, length - 4)
             }
-            _ => bytes
-                .iter()
-                .rev()
-                .fold(0, |text, &byte| text << 8 | Slot::from(byte)),
+            _ => bytes.iter().rev().fold(0, |text, &byte| text << 8 | Slot::from(byte)),
         };
         (bytes.len() as Slot + 1) << 120 | text << 32
     }
@@ -171,8 +162,7 @@ impl Dictionary {
 
     #[inline]
     fn intern_hashed(&mut self, name: &str, key: Slot, hash: u64) -> Result<u32> {
-        self.search(name, key, hash)
-            .or_else(|place| self.insert(name, key, place))
+        self.search(name, key, hash).or_else(|place| self.insert(name, key, place))
     }
 
     fn insert(&mut self, name: &str, key: Slot, place: usize) -> Result<u32> {
@@ -180,11 +170,7 @@ impl Dictionary {
         if id == self.limit.0 {
             return Err(too_many(self.limit.1, id.into()));
         }
-        let offset = if key >= LONG {
-            self.keep_text(name)?
-        } else {
-            0
-        };
+        let offset = if key >= LONG { self.keep_text(name)? } else { 0 };
         self.names.push_name(name)?;
         self.table.as_chunks_mut().0[place] =
             (key | (offset as Slot) << 32 | Slot::from(id)).to_le_bytes();
@@ -214,17 +200,10 @@ impl Dictionary {
     fn grow(&mut self) -> Result<()> {
         let mut larger = scratch(&self.job, 2 * self.table.len(), self.allowance)?;
         let last = larger.len() / SLOT_BYTES - 1;
-        for slot in self
-            .table
-            .as_chunks::<SLOT_BYTES>()
-            .0
-            .iter()
-            .filter(|&slot| *slot != [0; SLOT_BYTES])
+        for slot in
+            self.table.as_chunks::<SLOT_BYTES>().0.iter().filter(|&slot| *slot != [0; SLOT_BYTES])
         {
-            let mut place = home(
-                &larger,
-                self.hasher.hash_one(key_of(Slot::from_le_bytes(*slot))),
-            );
+            let mut place = home(&larger, self.hasher.hash_one(key_of(Slot::from_le_bytes(*slot))));
             let slots = larger.as_chunks_mut().0;
             while slots[place] != [0; SLOT_BYTES] {
                 place = (place + 1) & last;

@@ -44,18 +44,11 @@ impl BulkLoad {
         (manifest.columns.node, node_values) = self.columns.node.finish();
         (manifest.columns.edge, edge_values) = self.columns.edge.finish();
         let mut draft = Draft {
-            extent: Extent {
-                nodes: nodes.0,
-                labels: labels.0,
-                edges: 0..self.edge_count,
-            },
+            extent: Extent { nodes: nodes.0, labels: labels.0, edges: 0..self.edge_count },
             nodes: nodes.1,
             labels: labels.1,
             edges: self.edges,
-            values: PerElement {
-                node: node_values,
-                edge: edge_values,
-            },
+            values: PerElement { node: node_values, edge: edge_values },
         };
         let node_count = draft.extent.nodes.end;
         if self.next_described.is_none() {

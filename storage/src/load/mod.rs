@@ -83,10 +83,7 @@ impl BulkLoad {
         let destination = Destination::claim(path, replace, "pass --replace to load over it")?;
         let job = Job::new(destination.directory.path(), settings);
         let manifest = Manifest {
-            store: destination
-                .replaced
-                .as_ref()
-                .map_or_else(unique_number, |old| old.store),
+            store: destination.replaced.as_ref().map_or_else(unique_number, |old| old.store),
             fingerprint: 0,
             record: 0,
             prefixes: Vec::new(),
@@ -144,10 +141,8 @@ impl BulkLoad {
         self.keep(|load| {
             let node = load.node_id(name)?;
             if !values.is_empty() {
-                load.next_described = load
-                    .next_described
-                    .filter(|&next| next <= node)
-                    .map(|_| node + 1);
+                load.next_described =
+                    load.next_described.filter(|&next| next <= node).map(|_| node + 1);
             }
             load.columns.node.keep(node, values)
         })
@@ -220,24 +215,13 @@ impl BulkLoad {
     fn flush(&mut self) -> Result<()> {
         self.job.check_cancelled()?;
         let Batch { text, ends, labels } = &mut self.batch;
-        let ids: [_; 2 * BATCH_EDGES] = self
-            .nodes
-            .intern_all(ends.drain(..).map(|end| &text[end]))?;
+        let ids: [_; 2 * BATCH_EDGES] =
+            self.nodes.intern_all(ends.drain(..).map(|end| &text[end]))?;
         text.clear();
-        let edges = (self.edge_count - labels.len() as u64..)
-            .zip(labels.drain(..))
-            .zip(ids.as_chunks().0);
-        edges
-            .into_iter()
-            .try_for_each(|((id, label), &[source, target])| {
-                self.edges.push_edge(
-                    id,
-                    Triple {
-                        source,
-                        label,
-                        target,
-                    },
-                )
-            })
+        let edges =
+            (self.edge_count - labels.len() as u64..).zip(labels.drain(..)).zip(ids.as_chunks().0);
+        edges.into_iter().try_for_each(|((id, label), &[source, target])| {
+            self.edges.push_edge(id, Triple { source, label, target })
+        })
     }
 }

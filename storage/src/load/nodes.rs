@@ -41,10 +41,8 @@ impl ByNode {
             }
             earlier if earlier == value => Ok(()),
             earlier => {
-                let (node, [first, second]) = (
-                    name_of(names, node)?,
-                    [earlier, value].map(|value| quoted(&as_text(value))),
-                );
+                let (node, [first, second]) =
+                    (name_of(names, node)?, [earlier, value].map(|value| quoted(&as_text(value))));
                 Err(Error::invalid(format!(
                     "the node {node} is listed twice, with {first} and {second} as its {role}"
                 )))
@@ -81,10 +79,8 @@ pub(super) fn in_order(
     count: NodeId,
     heading: &str,
 ) -> Result<Stream> {
-    let (table, mut ordered) = (
-        ByNode::new(job, values, names, count, &quoted(heading))?,
-        values.sibling(),
-    );
+    let (table, mut ordered) =
+        (ByNode::new(job, values, names, count, &quoted(heading))?, values.sibling());
     for node in 0..count.into() {
         match table.get(node)? {
             Value::Missing => {}
@@ -106,11 +102,7 @@ pub(super) fn renamed(
     let (mut dictionary, mut clashes) = (Dictionary::of_nodes(job, 0, names.sibling())?, 0);
     names.for_each_name(|key| {
         let node = dictionary.ids.end;
-        let name = if let Value::Text(name) = table.get(node.into())? {
-            name
-        } else {
-            key
-        };
+        let name = if let Value::Text(name) = table.get(node.into())? { name } else { key };
         if dictionary.intern(name)? == node {
             return Ok(());
         }
@@ -121,9 +113,7 @@ pub(super) fn renamed(
             return Ok(());
         }
         let (other, key, name) = (name_of(names, other.into())?, quoted(key), quoted(&name));
-        Err(Error::invalid(format!(
-            "the nodes {other} and {key} would both be named {name}"
-        )))
+        Err(Error::invalid(format!("the nodes {other} and {key} would both be named {name}")))
     })?;
     Ok((dictionary.finish().1, clashes))
 }

@@ -15,14 +15,8 @@ use crate::sort::Sorter;
 /// how many there were.
 pub(super) fn drop_repeats(job: &Job, draft: &mut Draft, unique: &[Range<EdgeId>]) -> Result<u64> {
     let mut sorter = Sorter::new(job);
-    draft
-        .edges
-        .for_each_edge(|id, edge| sorter.push(edge.pack() << EDGE_BITS | u128::from(id)))?;
-    let mut dropped = scratch(
-        job,
-        draft.extent.edges.end.div_ceil(8) as usize,
-        job.share(4),
-    )?;
+    draft.edges.for_each_edge(|id, edge| sorter.push(edge.pack() << EDGE_BITS | u128::from(id)))?;
+    let mut dropped = scratch(job, draft.extent.edges.end.div_ceil(8) as usize, job.share(4))?;
     let (mut last, mut count) = (None, 0);
     sorter.for_each(|key| -> Result<()> {
         let (triple, id) = (key >> EDGE_BITS, key as EdgeId % (1 << EDGE_BITS));
@@ -67,20 +61,13 @@ struct Renumbering<'a> {
 
 impl<'a> Renumbering<'a> {
     fn new(dropped: &'a [u8]) -> Self {
-        Self {
-            dropped,
-            counted_bytes: 0,
-            count: 0,
-        }
+        Self { dropped, counted_bytes: 0, count: 0 }
     }
 
     fn of(&mut self, id: EdgeId) -> Option<EdgeId> {
         let (byte, bit) = (id as usize / 8, 1 << (id % 8));
         let passed = &self.dropped[std::mem::replace(&mut self.counted_bytes, byte)..byte];
-        self.count += passed
-            .iter()
-            .map(|bits| u64::from(bits.count_ones()))
-            .sum::<u64>();
+        self.count += passed.iter().map(|bits| u64::from(bits.count_ones())).sum::<u64>();
         let bits = self.dropped[byte];
         (bits & bit == 0).then(|| id - self.count - u64::from((bits & (bit - 1)).count_ones()))
     }

@@ -22,10 +22,7 @@ impl Writer {
         fs::create_dir(path.join(&record)).context("create", &path.join(&record))?;
         // RocksDB is closed, and stays so while the lock is held.
         let tables = disk::names(&self.path().join(&record))?;
-        for name in manifest
-            .files()
-            .chain(tables.iter().map(|name| format!("{record}/{name}")))
-        {
+        for name in manifest.files().chain(tables.iter().map(|name| format!("{record}/{name}"))) {
             job.check_cancelled()?;
             let (from, to) = (self.path().join(&name), path.join(&name));
             fs::copy(&from, &to).context(&format!("copy {} to", from.display()), &to)?;
@@ -42,9 +39,7 @@ impl Writer {
 fn verify(job: &Job, store: &Path, manifest: &Manifest) -> Result<()> {
     let record = Record::open(store, manifest.record, Access::Read)?;
     manifest.segments.iter().try_for_each(|segment| {
-        open_files(store, segment)
-            .into_iter()
-            .try_for_each(|file| file?.verify(job))?;
+        open_files(store, segment).into_iter().try_for_each(|file| file?.verify(job))?;
         record.verify(segment)
     })
 }

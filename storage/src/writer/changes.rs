@@ -127,8 +127,6 @@ impl Default for Changes {
 
 impl fmt::Debug for Changes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Changes")
-            .field("count", &self.count)
-            .finish_non_exhaustive()
+        f.debug_struct("Changes").field("count", &self.count).finish_non_exhaustive()
     }
 }

@@ -57,21 +57,15 @@ impl Writer {
         if let Some(manifest) = report.note(self.manifest())? {
             let record = report.note(Record::open(self.path(), manifest.record, Access::Read))?;
             for segment in &manifest.segments {
-                for (file, digest) in open_files(self.path(), segment)
-                    .into_iter()
-                    .zip(segment.index.digests())
+                for (file, digest) in
+                    open_files(self.path(), segment).into_iter().zip(segment.index.digests())
                 {
-                    if report
-                        .note(file.and_then(|file| file.verify(&job)))?
-                        .is_some()
-                    {
+                    if report.note(file.and_then(|file| file.verify(&job)))?.is_some() {
                         report.bytes += digest.with_checksums();
                     }
                 }
                 if let Some(record) = &record
-                    && report
-                        .note(self.rebuild(&job, record, segment, None))?
-                        .is_some()
+                    && report.note(self.rebuild(&job, record, segment, None))?.is_some()
                 {
                     report.bytes += segment.table.bytes;
                 }
@@ -88,10 +82,7 @@ impl Writer {
     pub(super) fn manifest(&self) -> Result<Manifest> {
         let path = self.path().join(MANIFEST);
         if !path.exists() && !directory::records(self.path())?.is_empty() {
-            return Err(Error::damaged(
-                &path,
-                "the file is missing, or a load has not finished",
-            ));
+            return Err(Error::damaged(&path, "the file is missing, or a load has not finished"));
         }
         directory::read_manifest(self.path())
     }
@@ -105,19 +96,11 @@ impl Writer {
         directory: Option<&Path>,
     ) -> Result<()> {
         let (draft, kinds) = (&record.draft(job, segment)?, &segment.index.kinds());
-        let index = Build {
-            job,
-            draft,
-            kinds,
-            number: segment.number,
-            salt: segment.salt,
-        }
-        .run(directory)?;
+        let index = Build { job, draft, kinds, number: segment.number, salt: segment.salt }
+            .run(directory)?;
         if index != segment.index {
-            let cause = format!(
-                "the index of segment {} does not agree with RocksDB",
-                segment.number
-            );
+            let cause =
+                format!("the index of segment {} does not agree with RocksDB", segment.number);
             return Err(Error::damaged(self.path(), cause));
         }
         Ok(())

@@ -64,12 +64,7 @@ pub(super) fn stage(
 ) -> Result<Delta> {
     let draft = Draft::new(job, manifest.extent().next());
     let mut columns = Columns::new(draft.edges.sibling());
-    for (heading, column) in manifest
-        .columns
-        .edge
-        .iter()
-        .zip(snapshot.columns(Element::Edge))
-    {
+    for (heading, column) in manifest.columns.edge.iter().zip(snapshot.columns(Element::Edge)) {
         columns.position(&heading.name, Typing::stored(heading.kind, column.range))?;
     }
     let mut stager = Stager {
@@ -80,11 +75,7 @@ pub(super) fn stage(
         removed: RoaringTreemap::new(),
         added: changes.looks_back.then(BTreeSet::new),
         found: Vec::new(),
-        delta: Delta {
-            draft,
-            withdrawn: RoaringTreemap::new(),
-            summary: ChangeSummary::default(),
-        },
+        delta: Delta { draft, withdrawn: RoaringTreemap::new(), summary: ChangeSummary::default() },
     };
     changes.for_each(|action, names, values| {
         job.check_cancelled()?;
@@ -105,21 +96,12 @@ pub(super) fn stage(
         })
     })?;
 
-    let Stager {
-        mut delta,
-        nodes,
-        labels,
-        columns,
-        ..
-    } = stager;
+    let Stager { mut delta, nodes, labels, columns, .. } = stager;
     let draft = &mut delta.draft;
     (draft.extent.nodes, draft.nodes) = nodes.finish();
     (draft.extent.labels, draft.labels) = labels.finish();
     (manifest.columns.edge, draft.values.edge) = columns.finish();
-    changes
-        .prefixes
-        .iter()
-        .for_each(|(name, iri)| manifest.add_prefix(name, iri));
+    changes.prefixes.iter().for_each(|(name, iri)| manifest.add_prefix(name, iri));
     delta.summary.new_nodes = draft.extent.nodes.len() as u64;
     Ok(delta)
 }
@@ -132,25 +114,12 @@ impl Stager<'_> {
         let row = values.iter().map(position).collect::<Result<Vec<_>>>()?;
         self.columns.admit(&row)?;
         let [source, label, target] = names;
-        let mut node = |name| {
-            self.snapshot
-                .node_id(name)?
-                .map_or_else(|| self.nodes.intern(name), Ok)
-        };
+        let mut node =
+            |name| self.snapshot.node_id(name)?.map_or_else(|| self.nodes.intern(name), Ok);
         let (source, target) = (node(source)?, node(target)?);
-        let label = self
-            .snapshot
-            .label_id(label)?
-            .map_or_else(|| self.labels.intern(label), Ok)?;
+        let label = self.snapshot.label_id(label)?.map_or_else(|| self.labels.intern(label), Ok)?;
 
-        let (edge, id) = (
-            Triple {
-                source,
-                label,
-                target,
-            },
-            self.delta.draft.extent.edges.end,
-        );
+        let (edge, id) = (Triple { source, label, target }, self.delta.draft.extent.edges.end);
         if id == MOST_EDGES {
             return Err(too_many("edges, with those removed", MOST_EDGES));
         }
@@ -190,36 +159,20 @@ impl Stager<'_> {
     /// The ids for the names, if all are known. Leaves in `found` the equal edges that remain of the
     /// snapshot's.
     fn look_up(&mut self, [source, label, target]: [&str; 3]) -> Result<Option<Triple>> {
-        let node = |name| {
-            self.snapshot
-                .node_id(name)
-                .map(|id| id.or_else(|| self.nodes.get(name)))
-        };
-        let label = self
-            .snapshot
-            .label_id(label)?
-            .or_else(|| self.labels.get(label));
+        let node = |name| self.snapshot.node_id(name).map(|id| id.or_else(|| self.nodes.get(name)));
+        let label = self.snapshot.label_id(label)?.or_else(|| self.labels.get(label));
         let (Some(source), Some(label), Some(target)) = (node(source)?, label, node(target)?)
         else {
             return Ok(None);
         };
-        let edge = Triple {
-            source,
-            label,
-            target,
-        };
+        let edge = Triple { source, label, target };
         self.snapshot.find(edge, &mut self.found)?;
-        self.found
-            .retain(|stored| !self.removed.contains(stored.id));
+        self.found.retain(|stored| !self.removed.contains(stored.id));
         Ok(Some(edge))
     }
 
     fn first_added(&self, edge: Triple) -> Option<u128> {
-        let first = self
-            .added
-            .as_ref()?
-            .range(edge.pack() << EDGE_BITS..)
-            .next();
+        let first = self.added.as_ref()?.range(edge.pack() << EDGE_BITS..).next();
         first.copied().filter(|key| key >> EDGE_BITS == edge.pack())
     }
 }

@@ -46,10 +46,7 @@ impl Writer {
         let directory = Directory::open(path)?;
         match directory::read_manifest(path) {
             Err(failure) if failure.kind() == ErrorKind::NewerFormat => Err(failure),
-            _ => Ok(Self {
-                directory,
-                settings: Settings::default(),
-            }),
+            _ => Ok(Self { directory, settings: Settings::default() }),
         }
     }
 
@@ -64,10 +61,7 @@ impl Writer {
         }
         let kept = segments_kept(&manifest.segments, size);
         self.rewrite(manifest, kept, Some(delta.draft), delta.withdrawn)?;
-        Ok(ChangeSummary {
-            compacted: kept == 0,
-            ..delta.summary
-        })
+        Ok(ChangeSummary { compacted: kept == 0, ..delta.summary })
     }
 
     /// Folds all deltas into a new generation, and frees what nothing needs any more.
@@ -106,23 +100,14 @@ impl Writer {
         let (job, record) = (self.job(), self.resume(&manifest)?);
         let number = self.directory.next_number(&manifest)?;
         let outcome = (|| {
-            let stored = manifest
-                .segments
-                .drain(kept..)
-                .map(|segment| record.draft(&job, &segment));
+            let stored =
+                manifest.segments.drain(kept..).map(|segment| record.draft(&job, &segment));
             let draft = Draft::merge(
                 &job,
                 &stored.chain(new.map(Ok)).collect::<Result<Vec<_>>>()?,
                 withdrawn,
             )?;
-            commit_segment(
-                &self.directory,
-                &record,
-                &job,
-                &mut manifest,
-                number,
-                &draft,
-            )
+            commit_segment(&self.directory, &record, &job, &mut manifest, number, &draft)
         })();
         // The outcome stands even if tidying fails: the next writer tries that again.
         if let Ok(Some(current)) = self.directory.sweep() {
@@ -134,10 +119,8 @@ impl Writer {
 
 /// How many of the `segments` stay as they are when `size` edges are added or removed.
 fn segments_kept(segments: &[SegmentEntry], mut size: u64) -> usize {
-    let sizes: Vec<u64> = segments
-        .iter()
-        .map(|segment| segment.index.added + segment.index.removed)
-        .collect();
+    let sizes: Vec<u64> =
+        segments.iter().map(|segment| segment.index.added + segment.index.removed).collect();
     if size + sizes[1..].iter().sum::<u64>() > (sizes[0] / GENERATION_RATIO).max(SMALL_DELTA) {
         return 0;
     }

@@ -23,14 +23,8 @@ impl Writer {
         let mut repaired = Vec::new();
         // What cannot be mended is still there for the check to report.
         CheckReport::default().note(self.mend(&mut repaired))?;
-        let repaired = repaired
-            .iter()
-            .map(|path| path.display().to_string())
-            .collect();
-        Ok(CheckReport {
-            repaired,
-            ..self.check()?
-        })
+        let repaired = repaired.iter().map(|path| path.display().to_string()).collect();
+        Ok(CheckReport { repaired, ..self.check()? })
     }
 
     fn mend(&self, repaired: &mut Vec<PathBuf>) -> Result<()> {
@@ -39,11 +33,8 @@ impl Writer {
             Err(failure) if failure.kind() == ErrorKind::Corrupt => {
                 let recover =
                     |&number: &u64| Record::open(store, number, Access::Read)?.last_manifest();
-                let newest = directory::records(store)?
-                    .iter()
-                    .rev()
-                    .map(recover)
-                    .find_map(Result::ok);
+                let newest =
+                    directory::records(store)?.iter().rev().map(recover).find_map(Result::ok);
                 let manifest = newest.ok_or(failure)?;
                 self.directory.commit(&manifest)?;
                 repaired.push(store.join(MANIFEST));
@@ -66,10 +57,7 @@ impl Writer {
             }
         }
         let verify = |record: Record| {
-            manifest
-                .segments
-                .iter()
-                .try_for_each(|segment| record.draft(&job, segment).map(drop))
+            manifest.segments.iter().try_for_each(|segment| record.draft(&job, segment).map(drop))
         };
         match Record::open(store, manifest.record, Access::Read).and_then(verify) {
             Err(failure) if failure.kind() == ErrorKind::Corrupt => {
@@ -87,10 +75,8 @@ impl Writer {
         segment: &SegmentEntry,
         damaged: &[String],
     ) -> Result<()> {
-        let (record, staging) = (
-            Record::open(self.path(), manifest.record, Access::Read)?,
-            self.path().join(REPAIRS),
-        );
+        let (record, staging) =
+            (Record::open(self.path(), manifest.record, Access::Read)?, self.path().join(REPAIRS));
         disk::remove(&staging)?;
         fs::create_dir(&staging).context("create", &staging)?;
         let publish = |name| disk::publish(&staging.join(name), &self.path().join(name));
@@ -102,18 +88,13 @@ impl Writer {
 
     /// Commits the snapshot as a generation with a new RocksDB directory, and gives the path of that.
     fn restore_record(&self, job: &Job, mut manifest: Manifest) -> Result<PathBuf> {
-        let draft = draft_of(
-            job,
-            &Snapshot::load(self.path(), self.path(), manifest.clone())?,
-        )?;
+        let draft = draft_of(job, &Snapshot::load(self.path(), self.path(), manifest.clone())?)?;
         let number = self.directory.next_number(&manifest)?;
         (manifest.record, manifest.segments) = (number, Vec::new());
         let outcome = Record::open(self.path(), number, Access::Create).and_then(|record| {
             commit_segment(&self.directory, &record, job, &mut manifest, number, &draft)
         });
-        outcome
-            .and(self.directory.sweep())
-            .map(|_| self.path().join(record_name(number)))
+        outcome.and(self.directory.sweep()).map(|_| self.path().join(record_name(number)))
     }
 }
 
@@ -136,14 +117,7 @@ fn draft_of(job: &Job, snapshot: &Snapshot) -> Result<Draft> {
         copy_values(&mut draft, Element::Node, node.into())?;
     }
     snapshot.sorted_edges(job, |id, source, label, target| {
-        draft.edges.push_edge(
-            id,
-            Triple {
-                source,
-                label,
-                target,
-            },
-        )?;
+        draft.edges.push_edge(id, Triple { source, label, target })?;
         copy_values(&mut draft, Element::Edge, id)
     })?;
     Ok(draft)
@@ -151,14 +125,9 @@ fn draft_of(job: &Job, snapshot: &Snapshot) -> Result<Draft> {
 
 /// The names of the files of `segment` in `directory` that are missing, unreadable or changed.
 fn damaged_files(job: &Job, directory: &Path, segment: &SegmentEntry) -> Result<Vec<String>> {
-    let files = open_files(directory, segment)
-        .into_iter()
-        .zip(file_names(segment.number));
-    let damaged = files.filter_map(|(file, name)| {
-        file.and_then(|file| file.verify(job))
-            .is_err()
-            .then_some(name)
-    });
+    let files = open_files(directory, segment).into_iter().zip(file_names(segment.number));
+    let damaged = files
+        .filter_map(|(file, name)| file.and_then(|file| file.verify(job)).is_err().then_some(name));
     let damaged = damaged.collect();
     job.check_cancelled().map(|()| damaged)
 }

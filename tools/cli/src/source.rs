@@ -41,27 +41,20 @@ pub fn open(path: &Path, memory: Option<u64>, deadline: Option<Instant>) -> Outc
         return Ok(Database::open(path)?);
     }
     let (_keeper, directory) = Keeper::start().map_err(|error| {
-        Failure::io(
-            format_args!("make a temporary store in {}", env::temp_dir().display()),
-            error,
-        )
+        Failure::io(format_args!("make a temporary store in {}", env::temp_dir().display()), error)
     })?;
     let (store, file) = (directory.join("store"), path.to_owned());
     let (sender, receiver) = mpsc::channel();
     // On a thread of its own, as it may block on its input past the deadline.
     thread::spawn(move || {
         let load = memory.into_iter().fold(Load::new(), Load::memory);
-        sender.send(
-            load.run_temporary(&store, &[file])
-                .map(|(database, summary)| {
-                    summary.warnings.iter().for_each(terminal::warning);
-                    database
-                }),
-        )
+        sender.send(load.run_temporary(&store, &[file]).map(|(database, summary)| {
+            summary.warnings.iter().for_each(terminal::warning);
+            database
+        }))
     });
-    let time_left = deadline.map_or(Duration::MAX, |time| {
-        time.saturating_duration_since(Instant::now())
-    });
+    let time_left =
+        deadline.map_or(Duration::MAX, |time| time.saturating_duration_since(Instant::now()));
     // An open database has mapped all its files, so it outlives their directory.
     match receiver.recv_timeout(time_left) {
         Ok(Err(error)) if error.to_string().contains(" --") => Err(Failure::new(
@@ -86,21 +79,14 @@ impl Keeper {
     fn start() -> io::Result<(Self, PathBuf)> {
         let mut command = Command::new(env::current_exe()?);
         command.arg(KEEPER_ARGUMENT).process_group(0);
-        let mut keeper = Self(
-            command
-                .stdin(Stdio::piped())
-                .stdout(Stdio::piped())
-                .spawn()?,
-        );
+        let mut keeper = Self(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
         let mut path = Vec::new();
         if let Some(stdout) = keeper.0.stdout.take() {
             io::BufRead::read_until(&mut io::BufReader::new(stdout), 0, &mut path)?;
         }
         match path.pop() {
             Some(0) => Ok((keeper, OsString::from_vec(path).into())),
-            _ => Err(io::Error::other(
-                "set TMPDIR to a directory that can be written",
-            )),
+            _ => Err(io::Error::other("set TMPDIR to a directory that can be written")),
         }
     }
 }

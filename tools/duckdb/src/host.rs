@@ -52,10 +52,8 @@ impl Type {
     }
 
     pub fn record(fields: &[(CString, Self)]) -> Self {
-        let (mut names, mut types): (Vec<_>, Vec<_>) = fields
-            .iter()
-            .map(|(name, of)| (name.as_ptr(), of.raw))
-            .unzip();
+        let (mut names, mut types): (Vec<_>, Vec<_>) =
+            fields.iter().map(|(name, of)| (name.as_ptr(), of.raw)).unzip();
         let (names, types, count) = (names.as_mut_ptr(), types.as_mut_ptr(), fields.len() as u64);
         // SAFETY: both arrays hold `count` entries, which are copied, and the new type is ours.
         unsafe { Self::adopt(ffi::duckdb_create_struct_type(types, names, count)) }
@@ -90,9 +88,7 @@ pub fn answer<T>(
     report: impl FnOnce(*const c_char),
     job: impl FnOnce() -> Result<T>,
 ) -> Option<T> {
-    guard(job)
-        .map_err(|error| report(c_string(&format!("{function}: {error}")).as_ptr()))
-        .ok()
+    guard(job).map_err(|error| report(c_string(&format!("{function}: {error}")).as_ptr())).ok()
 }
 
 pub fn check(state: ffi::duckdb_state, action: &str) -> Result<()> {

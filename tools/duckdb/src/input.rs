@@ -70,10 +70,7 @@ impl<'a> Input<'a> {
                 ffi::DUCKDB_TYPE_DUCKDB_TYPE_STRUCT => {
                     let field = |i| {
                         let name = take_string(ffi::duckdb_struct_type_child_name(of.raw, i));
-                        (
-                            name,
-                            Self::new(ffi::duckdb_struct_vector_get_child(vector, i), rows),
-                        )
+                        (name, Self::new(ffi::duckdb_struct_vector_get_child(vector, i), rows))
                     };
                     let fields = (0..ffi::duckdb_struct_type_child_count(of.raw)).map(field);
                     Shape::Record(fields.collect())
@@ -111,10 +108,7 @@ impl<'a> Input<'a> {
         }
         // SAFETY: the row exists, and this is the layout of a list.
         let entry: &ffi::duckdb_list_entry = unsafe { self.cell(row) };
-        Some((
-            elements,
-            entry.offset as usize..(entry.offset + entry.length) as usize,
-        ))
+        Some((elements, entry.offset as usize..(entry.offset + entry.length) as usize))
     }
 
     pub fn fields(&self) -> Option<&[(String, Self)]> {
@@ -161,8 +155,7 @@ impl<'a> Input<'a> {
                         None => string.value.pointer.ptr,
                     };
                     let text = str::from_utf8(std::slice::from_raw_parts(bytes.cast(), length));
-                    text.map(Value::Text)
-                        .map_err(|_| invalid("the text is not UTF-8"))
+                    text.map(Value::Text).map_err(|_| invalid("the text is not UTF-8"))
                 }
                 Shape::Enum(id, names) => Ok(Value::Text(&names[self.integer(*id, row) as usize])),
                 _ => Err(unreadable()),

@@ -68,10 +68,7 @@ impl Scalar for PathList {
                     }
                 }
             }
-            entries.push(ffi::duckdb_list_entry {
-                offset,
-                length: paths - offset,
-            });
+            entries.push(ffi::duckdb_list_entry { offset, length: paths - offset });
         }
         // SAFETY: the result is a list, with a row for each entry.
         unsafe { result.values(entries.into_iter()) };

@@ -66,23 +66,14 @@ fn read(list: &Input<'_>, row: usize, element: Element, load: &mut TableLoad) ->
     };
     let (records, rows) = list.list(row).ok_or_else(wrong)?;
     let fields = records.fields().ok_or_else(wrong)?;
-    let mut table = load.table(
-        element,
-        fields.iter().map(|field| field.0.clone()).collect(),
-    )?;
-    let places: Vec<_> = fields
-        .iter()
-        .map(|field| format!("column {:?}", field.0))
-        .collect();
+    let mut table = load.table(element, fields.iter().map(|field| field.0.clone()).collect())?;
+    let places: Vec<_> = fields.iter().map(|field| format!("column {:?}", field.0)).collect();
     let mut values = Vec::new();
     for row in rows {
         values.clear();
-        let read = fields
-            .iter()
-            .zip(&places)
-            .try_for_each(|((_, field), place)| {
-                field.value(row, place).map(|value| values.push(value))
-            });
+        let read = fields.iter().zip(&places).try_for_each(|((_, field), place)| {
+            field.value(row, place).map(|value| values.push(value))
+        });
         load.row(&mut table, read.map(|()| &values[..]))?;
     }
     Ok(())

@@ -57,9 +57,7 @@ impl Output {
                 Column::Start => self.names(nodes, rows.starts.iter().copied())?,
                 Column::End => self.names(nodes, rows.ends.iter().copied())?,
                 Column::Length => self.values(rows.spans.iter().map(|span| span.len() as i64)),
-                Column::Nodes => self
-                    .lists(rows, 1)?
-                    .names(nodes, rows.nodes.iter().copied())?,
+                Column::Nodes => self.lists(rows, 1)?.names(nodes, rows.nodes.iter().copied())?,
                 Column::Edges => self.lists(rows, 0)?.values(steps.map(Step::edge)),
                 Column::Labels => self.lists(rows, 0)?.names(labels, steps.map(Step::label))?,
                 Column::Forward => self.lists(rows, 0)?.values(steps.map(Step::is_forward)),
@@ -82,11 +80,7 @@ impl Output {
             check(ffi::duckdb_list_vector_reserve(list, size), "grow a list")?;
             check(ffi::duckdb_list_vector_set_size(list, size), "grow a list")?;
             let vector = ffi::duckdb_list_vector_get_child(list);
-            Ok(Self {
-                vector,
-                first: first as usize,
-                count,
-            })
+            Ok(Self { vector, first: first as usize, count })
         }
     }
 
@@ -154,15 +148,10 @@ impl Output {
         // SAFETY: the vector is a list, whose rows are entries.
         unsafe {
             let elements = Self::grow(self.vector, rows.steps.len() + extra * rows.len())?;
-            self.values(
-                rows.spans
-                    .iter()
-                    .enumerate()
-                    .map(|(row, span)| ffi::duckdb_list_entry {
-                        offset: (elements.first + span.start + extra * row) as u64,
-                        length: (span.len() + extra) as u64,
-                    }),
-            );
+            self.values(rows.spans.iter().enumerate().map(|(row, span)| ffi::duckdb_list_entry {
+                offset: (elements.first + span.start + extra * row) as u64,
+                length: (span.len() + extra) as u64,
+            }));
             Ok(elements)
         }
     }

@@ -60,9 +60,7 @@ pub fn call_at([store, expression, start, end]: [&Input<'_>; 4], row: usize) -> 
 pub fn with_option(call: Call, name: &str, input: &Input<'_>, row: usize) -> Result<Call> {
     let several = input.list(row).filter(|_| is_repeatable(name));
     let (values, mut rows) = several.unwrap_or((input, row..row + 1));
-    rows.try_fold(call, |call, row| {
-        call.option(name, values.value(row, name)?)
-    })
+    rows.try_fold(call, |call, row| call.option(name, values.value(row, name)?))
 }
 
 unsafe extern "C" fn bind(info: ffi::duckdb_bind_info) {
@@ -106,9 +104,7 @@ unsafe extern "C" fn init(info: ffi::duckdb_init_info) {
                 let position = ffi::duckdb_init_get_column_index(info, index) as usize;
                 Column::ALL.get(position).map(|(column, _)| *column)
             };
-            let columns = (0..ffi::duckdb_init_get_column_count(info))
-                .map(column)
-                .collect();
+            let columns = (0..ffi::duckdb_init_get_column_count(info)).map(column).collect();
             let run = Box::into_raw(Box::new(Run { search, columns })).cast();
             ffi::duckdb_init_set_init_data(info, run, Some(drop_boxed::<Run>));
             ffi::duckdb_init_set_max_threads(info, 1);
@@ -133,12 +129,7 @@ unsafe extern "C" fn next_chunk(info: ffi::duckdb_function_info, chunk: ffi::duc
             for (index, column) in run.columns.iter().enumerate() {
                 if let Some(column) = *column {
                     let vector = ffi::duckdb_data_chunk_get_vector(chunk, index as u64);
-                    Output {
-                        vector,
-                        first: 0,
-                        count: rows.len(),
-                    }
-                    .write(column, rows, names)?;
+                    Output { vector, first: 0, count: rows.len() }.write(column, rows, names)?;
                 }
             }
             ffi::duckdb_data_chunk_set_size(chunk, rows.len() as u64);

@@ -26,10 +26,7 @@ pub trait Scalar {
 }
 
 pub fn register<S: Scalar>(connection: &Connection) -> Result<()> {
-    let (name, any) = (
-        c_string(S::NAME),
-        Type::plain(ffi::DUCKDB_TYPE_DUCKDB_TYPE_ANY),
-    );
+    let (name, any) = (c_string(S::NAME), Type::plain(ffi::DUCKDB_TYPE_DUCKDB_TYPE_ANY));
     let action = format!("register {}", S::NAME);
     // SAFETY: all handles are live, and DuckDB copies what it keeps.
     unsafe {
@@ -48,15 +45,9 @@ pub fn register<S: Scalar>(connection: &Connection) -> Result<()> {
             ffi::duckdb_scalar_function_set_special_handling(form.raw);
             ffi::duckdb_scalar_function_set_bind(form.raw, Some(bind::<S>));
             ffi::duckdb_scalar_function_set_function(form.raw, Some(run::<S>));
-            check(
-                ffi::duckdb_add_scalar_function_to_set(forms.raw, form.raw),
-                &action,
-            )?;
+            check(ffi::duckdb_add_scalar_function_to_set(forms.raw, form.raw), &action)?;
         }
-        check(
-            ffi::duckdb_register_scalar_function_set(connection.raw, forms.raw),
-            &action,
-        )
+        check(ffi::duckdb_register_scalar_function_set(connection.raw, forms.raw), &action)
     }
 }
 
@@ -85,15 +76,7 @@ unsafe extern "C" fn run<S: Scalar>(
             let arguments = 0..ffi::duckdb_data_chunk_get_column_count(chunk);
             let arguments: Vec<_> = arguments.map(argument).collect();
             let (required, options) = arguments.split_at(S::REQUIRED);
-            S::run(
-                required,
-                options.first(),
-                Output {
-                    vector,
-                    first: 0,
-                    count,
-                },
-            )
+            S::run(required, options.first(), Output { vector, first: 0, count })
         });
     }
 }

@@ -14,9 +14,8 @@ use crate::roles::Roles;
 use crate::{at, interruptible, invalid, text_of};
 
 /// The options of a load. `nodes`, a second table, is the adapter's to read.
-pub const LOAD_OPTIONS: &[&str] = &[
-    "replace", "dedup", "memory", "source", "label", "target", "nodes",
-];
+pub const LOAD_OPTIONS: &[&str] =
+    &["replace", "dedup", "memory", "source", "label", "target", "nodes"];
 
 /// The label of all edges of a table that has no label column.
 const DEFAULT_LABEL: &str = "edge";
@@ -90,11 +89,7 @@ impl TableLoad {
             builder = builder.memory(bytes);
         }
         let load = builder.begin()?;
-        Ok(Self {
-            load,
-            options,
-            cancel,
-        })
+        Ok(Self { load, options, cancel })
     }
 
     /// Declares a table of edges or of nodes.
@@ -116,12 +111,7 @@ impl TableLoad {
             }
             attributes.push((position, column));
         }
-        Ok(Table {
-            names,
-            roles,
-            attributes,
-            rows: 0,
-        })
+        Ok(Table { names, roles, attributes, rows: 0 })
     }
 
     /// Adds the next row of `table`. An error names the row, from 1.
@@ -149,12 +139,7 @@ impl TableLoad {
         let values: Vec<_> = table.attributes.iter().map(value).collect();
         match table.roles {
             Roles::Node { name } => self.load.node(&table.name(row, name)?, &values),
-            Roles::Edge {
-                source,
-                label,
-                target,
-                ..
-            } => {
+            Roles::Edge { source, label, target, .. } => {
                 if table.rows == 1 {
                     table.roles.confirm(row)?;
                 }

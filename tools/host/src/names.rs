@@ -40,10 +40,7 @@ impl Names {
         [false, true].map(|of_labels| {
             let vacant = vec![(VACANT, ShortName::default()); SLOTS];
             Self {
-                source: Source {
-                    graph: Arc::clone(graph),
-                    of_labels,
-                },
+                source: Source { graph: Arc::clone(graph), of_labels },
                 slots: vacant.try_into().ok().expect("the length is SLOTS"),
             }
         })
@@ -79,11 +76,7 @@ struct Source {
 
 impl Source {
     fn full(&self, id: u32) -> Result<Cow<'_, str>> {
-        if self.of_labels {
-            self.graph.label_name(id)
-        } else {
-            self.graph.node_name(id)
-        }
+        if self.of_labels { self.graph.label_name(id) } else { self.graph.node_name(id) }
     }
 
     #[cold]

@@ -47,9 +47,9 @@ pub fn text_of(value: Value<'_>) -> Option<Cow<'_, str>> {
 /// spelling is not fixed: `1.0` and `1` would be one node in one host and two in the next.
 pub(crate) fn name_of(value: Value<'_>) -> Result<Option<Cow<'_, str>>> {
     match value {
-        Value::Float(_) | Value::Boolean(_) => Err(invalid(format!(
-            "a name must be text or an integer, not {value:?}"
-        ))),
+        Value::Float(_) | Value::Boolean(_) => {
+            Err(invalid(format!("a name must be text or an integer, not {value:?}")))
+        }
         _ => Ok(text_of(value)),
     }
 }
@@ -58,9 +58,7 @@ pub(crate) fn flag(option: &str, text: &str) -> Result<bool> {
     match text.to_ascii_lowercase().as_str() {
         "true" | "1" => Ok(true),
         "false" | "0" => Ok(false),
-        _ => Err(invalid(format!(
-            "{option} must be true or false, not {text:?}"
-        ))),
+        _ => Err(invalid(format!("{option} must be true or false, not {text:?}"))),
     }
 }
 
@@ -87,12 +85,7 @@ impl Call {
                 Some(name) => query = query.option(option, &name)?,
             }
         }
-        Ok(Self {
-            store: store.to_owned(),
-            query,
-            has_null_end,
-            only_ends: false,
-        })
+        Ok(Self { store: store.to_owned(), query, has_null_end, only_ends: false })
     }
 
     /// The call with one more option. NULL leaves the default.

@@ -28,33 +28,20 @@ impl Roles {
         if names.is_empty() {
             return Err(invalid("a table of nodes needs a column"));
         }
-        let id = names
-            .iter()
-            .position(|name| name.eq_ignore_ascii_case("id"));
-        Ok(Self::Node {
-            name: id.unwrap_or(0),
-        })
+        let id = names.iter().position(|name| name.eq_ignore_ascii_case("id"));
+        Ok(Self::Node { name: id.unwrap_or(0) })
     }
 
     pub(crate) fn of_edges(names: &[String], chosen: [Option<&str>; 3]) -> Result<Self> {
         let [source, label, target] = chosen;
         let edge = |source, label, target, is_assumed| {
-            Ok(Self::Edge {
-                source,
-                label,
-                target,
-                is_assumed,
-            })
+            Ok(Self::Edge { source, label, target, is_assumed })
         };
         if let Some((source, named, target)) = edge_roles(names, source, label, target)? {
             let between = (label.is_none() && source + 2 == target).then_some(source + 1);
             return edge(source, named.or(between), target, false);
         }
-        let lacking = || {
-            invalid(format!(
-                "cannot tell the source and the target among {names:?}"
-            ))
-        };
+        let lacking = || invalid(format!("cannot tell the source and the target among {names:?}"));
         if source.or(target).is_some() {
             return Err(lacking());
         }
@@ -74,23 +61,15 @@ impl Roles {
     pub(crate) fn has(self, position: usize) -> bool {
         match self {
             Self::Node { name } => position == name,
-            Self::Edge {
-                source,
-                label,
-                target,
-                ..
-            } => [Some(source), label, Some(target)].contains(&Some(position)),
+            Self::Edge { source, label, target, .. } => {
+                [Some(source), label, Some(target)].contains(&Some(position))
+            }
         }
     }
 
     /// Refuses assumed roles unless, in the `first` row, the label is text and the ends are alike.
     pub(crate) fn confirm(self, first: &[Value<'_>]) -> Result<()> {
-        if let Self::Edge {
-            source,
-            label: Some(label),
-            target,
-            is_assumed: true,
-        } = self
+        if let Self::Edge { source, label: Some(label), target, is_assumed: true } = self
             && (!matches!(first[label], Value::Text(_))
                 || discriminant(&first[source]) != discriminant(&first[target]))
         {

@@ -136,10 +136,7 @@ impl<O: AsMut<Operator>> Scan<O> {
         Self {
             operator,
             batch: Batch::new(),
-            rows: Rows {
-                only_ends,
-                ..Rows::default()
-            },
+            rows: Rows { only_ends, ..Rows::default() },
             is_done: false,
         }
     }

@@ -63,12 +63,7 @@ impl Batch {
     #[inline]
     pub fn push(&mut self, statement: Statement, [first, second, third]: [&str; 3]) {
         let start = self.text.len() as u32;
-        let bounds = [
-            start,
-            self.append(first),
-            self.append(second),
-            self.append(third),
-        ];
+        let bounds = [start, self.append(first), self.append(second), self.append(third)];
         self.rows.push((statement, bounds, self.cells.len() as u32));
     }
 

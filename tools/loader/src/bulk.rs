@@ -18,9 +18,7 @@ impl Load {
         store: &Path,
         files: &[impl AsRef<Path>],
     ) -> Result<(BulkLoad, Reading)> {
-        let mut builder = StoreBuilder::new(store)
-            .replace(self.replace)
-            .dedup(self.dedup);
+        let mut builder = StoreBuilder::new(store).replace(self.replace).dedup(self.dedup);
         if let Some(bytes) = self.memory {
             builder = builder.memory(bytes);
         }
@@ -68,9 +66,7 @@ impl Load {
             && self.options.node_name.is_some()
             && self.options.node_files.is_empty()
         {
-            return Err(invalid(
-                "--node-name needs a file of nodes; give one with --nodes",
-            ));
+            return Err(invalid("--node-name needs a file of nodes; give one with --nodes"));
         }
         for (&(element, column), notation) in columns.iter().zip(&parsed.notations) {
             bulk.convert(element, column, notation.kind(), notation.reader())?;
@@ -152,9 +148,7 @@ impl Links {
     fn edge(&mut self, ends: [&str; 2]) {
         self.has_edges = true;
         if self.wants_ends && self.ends.len() < Self::MOST_ENDS {
-            let short = ends
-                .into_iter()
-                .filter(|end| end.len() <= Self::MOST_END_BYTES);
+            let short = ends.into_iter().filter(|end| end.len() <= Self::MOST_END_BYTES);
             self.ends.extend(short.map(str::to_owned));
         }
     }

@@ -37,9 +37,7 @@ impl Load {
             }
             Ok(())
         })?;
-        let stored = graph
-            .as_deref()
-            .map_or(&[][..], |graph| graph.columns(cairn::Element::Edge));
+        let stored = graph.as_deref().map_or(&[][..], |graph| graph.columns(cairn::Element::Edge));
         let reader = |(name, notation): (&String, &Notation)| {
             // `007` goes into a column of text as it is, whatever else the file holds.
             let column = stored.iter().find(|column| column.name == *name);
@@ -50,16 +48,9 @@ impl Load {
         };
         let readers: Vec<_> = names.iter().zip(&parsed.notations).map(reader).collect();
         let replayed = held.replay(|(is_unique, ends, cells)| {
-            let values = cells
-                .iter()
-                .map(|(at, text)| (&*names[*at], readers[*at](text)));
+            let values = cells.iter().map(|(at, text)| (&*names[*at], readers[*at](text)));
             let values: Vec<_> = values.collect();
-            add(
-                &mut changes,
-                is_unique,
-                ends.each_ref().map(String::as_str),
-                &values,
-            );
+            add(&mut changes, is_unique, ends.each_ref().map(String::as_str), &values);
         });
         replayed.map_err(temporary)?;
         let done = writer.apply(&changes)?;
@@ -91,11 +82,7 @@ impl Load {
             Ok(())
         })?;
         let done = writer.apply(&changes)?;
-        Ok(Summary {
-            edges: done.removed,
-            unmatched: done.unmatched,
-            ..parsed.summary
-        })
+        Ok(Summary { edges: done.removed, unmatched: done.unmatched, ..parsed.summary })
     }
 
     /// Takes the lock first, so that the graph read is the one that will be changed.
@@ -107,10 +94,7 @@ impl Load {
         let graph = Database::open(store)?.graph();
         let destination = Destination {
             store: store.to_owned(),
-            blank_scope: BlankScope::Added {
-                edges: graph.edge_id_bound(),
-                files: 0,
-            },
+            blank_scope: BlankScope::Added { edges: graph.edge_id_bound(), files: 0 },
             graph: Some(graph),
             keeps_attributes: true,
         };

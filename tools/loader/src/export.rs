@@ -15,13 +15,8 @@ use crate::values::{Inference, type_name};
 pub fn export_edges(database: &Database, out: impl Write) -> Result<()> {
     let graph = database.graph();
     let each_id = |visit: &mut Visit<'_>| database.for_each_edge(|id, _, _, _| visit(id));
-    let mut table = Table::new(
-        &*graph,
-        Element::Edge,
-        &["source", "label", "target"],
-        each_id,
-        out,
-    )?;
+    let mut table =
+        Table::new(&*graph, Element::Edge, &["source", "label", "target"], each_id, out)?;
     database.for_each_edge(|id, source, label, target| {
         let (source, target) = (graph.node_name(source)?, graph.node_name(target)?);
         table.row(&[&source, &graph.label_name(label)?, &target], id)
@@ -91,12 +86,7 @@ impl<'a, W: Write> Table<'a, W> {
             out.write_all(b"\n")
         };
         header().map_err(failed)?;
-        Ok(Self {
-            graph,
-            element,
-            first_heading: names[0],
-            out,
-        })
+        Ok(Self { graph, element, first_heading: names[0], out })
     }
 
     fn row(&mut self, names: &[&str], id: u64) -> Result<()> {

@@ -118,7 +118,5 @@ pub(crate) fn of_text(sample: &[u8], named: Option<Format>) -> Result<Option<For
             _ => None,
         });
     };
-    Err(invalid(format!(
-        "this is {refusal} (if it is not, name its format with --format)"
-    )))
+    Err(invalid(format!("this is {refusal} (if it is not, name its format with --format)")))
 }

@@ -23,11 +23,8 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
 
 /// The content of `path`. The bytes taken from the file are added to `consumed`.
 pub(crate) fn open(path: &Path, consumed: Arc<AtomicU64>) -> io::Result<Stream> {
-    let inner: Stream = if is_standard_input(path) {
-        Box::new(io::stdin())
-    } else {
-        Box::new(File::open(path)?)
-    };
+    let inner: Stream =
+        if is_standard_input(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut stream: Stream = Box::new(Counted { inner, consumed });
     for _ in 0..MOST_LAYERS {
         let magic = peek(&mut stream, 10)?;
@@ -88,20 +85,16 @@ fn ahead(codec: &'static str, mut decoder: impl Read + Send + 'static) -> io::Re
             let is_last = !matches!(outcome, Ok(1..));
             let outcome = outcome.map_err(|error| match error.raw_os_error() {
                 Some(_) => error,
-                None => io::Error::other(format!(
-                    "the {codec} data is truncated or damaged ({error})"
-                )),
+                None => {
+                    io::Error::other(format!("the {codec} data is truncated or damaged ({error})"))
+                }
             });
             if sender.send(outcome.map(|_| block)).is_err() || is_last {
                 return;
             }
         }
     })?;
-    Ok(Box::new(Ahead {
-        blocks,
-        block: Cursor::default(),
-        has_ended: false,
-    }))
+    Ok(Box::new(Ahead { blocks, block: Cursor::default(), has_ended: false }))
 }
 
 struct Ahead {

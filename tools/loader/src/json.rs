@@ -87,9 +87,7 @@ impl Keys {
         if let Some(&position) = self.positions.get(key) {
             return Ok(position);
         } else if self.names.len() == MOST_COLUMNS {
-            return Err(format!(
-                "the file has more keys than the limit of {MOST_COLUMNS}"
-            ));
+            return Err(format!("the file has more keys than the limit of {MOST_COLUMNS}"));
         }
         self.positions.insert(key.to_owned(), self.names.len());
         self.names.push(key.to_owned());
@@ -101,9 +99,7 @@ impl Keys {
 fn cause(error: serde_json::Error) -> String {
     const LONGEST: usize = 200;
     let message = error.to_string();
-    let message = message
-        .rsplit_once(" at line ")
-        .map_or(&*message, |(message, _)| message);
+    let message = message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message);
     let message: String = message.chars().take(LONGEST).collect();
     format!(
         "the line is not one whole JSON object: {} (at byte {})",
@@ -116,11 +112,8 @@ pub(crate) fn read(mut lines: Lines, context: &Context<'_>, output: &mut Output)
     const SAMPLE_ROWS: usize = 1000;
     lines.skip_empty()?;
     let (mut keys, mut fields) = (Keys::default(), Fields::default());
-    let (mut start, mut sample, mut first_fault) = (
-        Lines::of_sample(&lines.sample()?, lines.number()),
-        Vec::new(),
-        None,
-    );
+    let (mut start, mut sample, mut first_fault) =
+        (Lines::of_sample(&lines.sample()?, lines.number()), Vec::new(), None);
     while let Some((number, line)) = start.next_line()?.filter(|_| sample.len() < SAMPLE_ROWS) {
         match keys.parse(line, &mut fields) {
             Ok(()) => sample.push(fields.to_vec()),

@@ -77,9 +77,7 @@ pub struct Load {
 impl fmt::Debug for Load {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Load");
-        fields
-            .field("options", &self.options)
-            .finish_non_exhaustive()
+        fields.field("options", &self.options).finish_non_exhaustive()
     }
 }
 

@@ -26,10 +26,7 @@ impl FromStr for OnError {
         match text {
             "fail" => Ok(Self::Fail),
             "skip" => Ok(Self::Skip),
-            _ => Err(invalid(format!(
-                "expected `fail` or `skip`, not {}",
-                shown(text)
-            ))),
+            _ => Err(invalid(format!("expected `fail` or `skip`, not {}", shown(text)))),
         }
     }
 }

@@ -22,9 +22,7 @@ const PANDAS_INDEX: &str = "__index_level_0__";
 
 fn damaged(error: impl Display) -> cairn::Error {
     let cause = printable(&error.to_string());
-    invalid(format!(
-        "the Parquet data is truncated, damaged or unsupported ({cause})"
-    ))
+    invalid(format!("the Parquet data is truncated, damaged or unsupported ({cause})"))
 }
 
 /// The file itself if it can be read from its end, else a temporary copy of `stream`.
@@ -49,30 +47,15 @@ pub(crate) fn read(
     let (file, uncounted) = seekable(stream, context).map_err(unreadable)?;
     let reader = SerializedFileReader::new(file).map_err(damaged)?;
     let metadata = reader.metadata().file_metadata();
-    let columns = metadata
-        .schema()
-        .get_fields()
-        .iter()
-        .map(|column| column.name());
-    let names: Vec<&str> = columns
-        .map(|name| {
-            if name == PANDAS_INDEX {
-                ":IGNORE"
-            } else {
-                name
-            }
-        })
-        .collect();
+    let columns = metadata.schema().get_fields().iter().map(|column| column.name());
+    let names: Vec<&str> =
+        columns.map(|name| if name == PANDAS_INDEX { ":IGNORE" } else { name }).collect();
     let kinds = metadata.schema().get_fields().iter();
     let uuids: Vec<bool> = kinds
         .map(|column| column.get_basic_info().logical_type_ref() == Some(&LogicalType::Uuid))
         .collect();
     let (mut fields, mut scratch, mut sample) = (Fields::default(), String::new(), Vec::new());
-    for row in reader
-        .get_row_iter(None)
-        .map_err(damaged)?
-        .take(SAMPLE_ROWS)
-    {
+    for row in reader.get_row_iter(None).map_err(damaged)?.take(SAMPLE_ROWS) {
         fill(&row.map_err(damaged)?, &uuids, &mut fields, &mut scratch);
         sample.push(fields.to_vec());
     }
@@ -89,15 +72,10 @@ pub(crate) fn read(
         raw.pop();
         layout.emit(&fields, number, raw.as_bytes(), output)?;
         let share = number as f64 / total.max(1) as f64;
-        consumed.store(
-            before + (uncounted as f64 * share.min(1.0)) as u64,
-            Ordering::Relaxed,
-        );
+        consumed.store(before + (uncounted as f64 * share.min(1.0)) as u64, Ordering::Relaxed);
     }
     if i64::try_from(number) != Ok(total) {
-        return Err(damaged(format!(
-            "it declares {total} rows and holds {number}"
-        )));
+        return Err(damaged(format!("it declares {total} rows and holds {number}")));
     }
     layout.finish("Parquet", output);
     Ok(())
@@ -125,10 +103,7 @@ fn fill(row: &Row, uuids: &[bool], fields: &mut Fields, scratch: &mut String) {
                 Ok(text) => (Some(Text), scratch.write_str(text)),
                 Err(_) => (
                     Some(Text),
-                    bytes
-                        .data()
-                        .iter()
-                        .try_for_each(|byte| write!(scratch, "{byte:02x}")),
+                    bytes.data().iter().try_for_each(|byte| write!(scratch, "{byte:02x}")),
                 ),
             },
             Field::Bool(_) => (Some(Boolean), write!(scratch, "{field}")),

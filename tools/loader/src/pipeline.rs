@@ -98,10 +98,7 @@ impl Output {
             )));
         }
         self.numbers.insert(key, number);
-        self.attributes.push(Attribute {
-            name: name.to_owned(),
-            inference: Inference::default(),
-        });
+        self.attributes.push(Attribute { name: name.to_owned(), inference: Inference::default() });
         self.batch.push(Statement::Column(element), [name, "", ""]);
         Ok(number)
     }

@@ -49,12 +49,7 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub fn new(options: Options, destination: Destination, consumed: Arc<AtomicU64>) -> Self {
-        Self {
-            options,
-            destination,
-            consumed,
-            lone_header: None,
-        }
+        Self { options, destination, consumed, lone_header: None }
     }
 
     pub fn read_all(&mut self, edge_files: &[PathBuf], output: &mut Output) -> Result<()> {
@@ -62,12 +57,7 @@ impl Reader {
         let nodes = node_files.iter().map(|file| (file, Element::Node));
         let edges = edge_files.iter().map(|file| (file, Element::Edge));
         let files: Vec<_> = nodes.chain(edges).collect();
-        if files
-            .iter()
-            .filter(|file| is_standard_input(file.0))
-            .count()
-            > 1
-        {
+        if files.iter().filter(|file| is_standard_input(file.0)).count() > 1 {
             return Err(invalid("standard input (`-`) can be read only once"));
         }
         // A mistyped last name should not cost the time of loading the files before it.
@@ -113,16 +103,12 @@ impl Reader {
         let magic = peek(&mut stream, format::MAGIC_LENGTH).map_err(unreadable)?;
         let named = format::of_name(path);
         // The user's format is that of the edges, and of the nodes only if their name gives none.
-        let forced = options
-            .format
-            .filter(|_| element == Element::Edge || named.is_none());
+        let forced = options.format.filter(|_| element == Element::Edge || named.is_none());
         if format::of_binary(&magic)?.or(forced) == Some(Format::Parquet) {
             return read_parquet(stream, &context, &self.consumed, output).map(|()| true);
         }
-        let Decoded {
-            mut stream,
-            took_windows_1252,
-        } = decode(stream, options.encoding.as_deref())?;
+        let Decoded { mut stream, took_windows_1252 } =
+            decode(stream, options.encoding.as_deref())?;
         let sample = peek(&mut stream, SAMPLE).map_err(unreadable)?;
         if sample.len() < SAMPLE && sample.trim_ascii().is_empty() {
             return Ok(false);

@@ -17,11 +17,7 @@ pub(crate) struct Skipped {
 
 impl Skipped {
     pub fn new(path: PathBuf) -> Self {
-        Self {
-            path,
-            out: None,
-            count: 0,
-        }
+        Self { path, out: None, count: 0 }
     }
 
     /// `people.db.skipped`, beside `people.db`.
@@ -51,8 +47,7 @@ impl Skipped {
         let Some(mut out) = self.out else {
             return Ok((0, None));
         };
-        out.flush()
-            .map_err(|error| unwritable(self.path.display(), error))?;
+        out.flush().map_err(|error| unwritable(self.path.display(), error))?;
         Ok((self.count, Some(self.path)))
     }
 }

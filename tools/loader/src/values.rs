@@ -219,9 +219,7 @@ impl Inference {
     pub fn notation(&self) -> Notation {
         let has_evidence = self.typed > 0 || self.is_declared;
         let first = TYPED.into_iter().find(|of| self.possible & of.bit() != 0);
-        first
-            .filter(|_| has_evidence && !self.is_ambiguous())
-            .unwrap_or(Text)
+        first.filter(|_| has_evidence && !self.is_ambiguous()).unwrap_or(Text)
     }
 
     /// What the user would not expect of this column.

@@ -36,10 +36,7 @@ struct Strings {
 
 impl Strings {
     fn new() -> Self {
-        Self {
-            offsets: vec![0],
-            bytes: Vec::new(),
-        }
+        Self { offsets: vec![0], bytes: Vec::new() }
     }
 
     fn extend(&mut self, names: &mut Names, ids: impl ExactSizeIterator<Item = u32>) -> Result<()> {
@@ -71,9 +68,7 @@ impl Strings {
         self.bytes.truncate(end);
         match i32::try_from(end) {
             Ok(_) => Ok(()),
-            Err(_) => Err(invalid(
-                "a batch has over 2 GiB of names; ask for smaller batches",
-            )),
+            Err(_) => Err(invalid("a batch has over 2 GiB of names; ask for smaller batches")),
         }
     }
 }
@@ -127,19 +122,15 @@ impl Columns {
             return Ok(());
         }
         self.nodes.extend(nodes, rows.nodes.iter().copied())?;
-        self.labels
-            .extend(labels, rows.steps.iter().map(Step::label))?;
+        self.labels.extend(labels, rows.steps.iter().map(Step::label))?;
         self.edges.extend(rows.steps.iter().map(Step::edge));
-        self.costs
-            .extend(rows.costs.iter().map(|cost| cost.to_f64()));
-        self.lengths
-            .extend(rows.spans.iter().map(|span| span.len() as i64));
+        self.costs.extend(rows.costs.iter().map(|cost| cost.to_f64()));
+        self.lengths.extend(rows.spans.iter().map(|span| span.len() as i64));
         // No name is empty, so these fit in 32 bits because the nodes' bytes did.
         let step_ends = || rows.spans.iter().map(|span| steps_before + span.end);
         self.step_offsets.extend(step_ends().map(|end| end as i32));
         let node_ends = step_ends().zip(rows_before + 1..);
-        self.node_offsets
-            .extend(node_ends.map(|(steps, starts)| (steps + starts) as i32));
+        self.node_offsets.extend(node_ends.map(|(steps, starts)| (steps + starts) as i32));
         self.forward.resize(self.edges.len().div_ceil(8), u8::MAX);
         for (bit, step) in (steps_before..).zip(&rows.steps) {
             if !step.is_forward() {

@@ -30,9 +30,8 @@ impl Database {
     fn search(&self, py: Python<'_>, expression: &str, options: Options) -> PyResult<Search> {
         released(py, || {
             let operator = self.0.operator(&query(expression, &options)?)?;
-            let only_ends = options
-                .iter()
-                .any(|(name, text)| name == "endpoints" && text == "true");
+            let only_ends =
+                options.iter().any(|(name, text)| name == "endpoints" && text == "true");
             Ok(Search::new(Source::Plain(Box::new(operator)), only_ends))
         })
     }
@@ -97,15 +96,11 @@ impl Database {
     }
 
     fn cursors(&self, py: Python<'_>, directory: Option<PathBuf>) -> PyResult<String> {
-        released(py, || {
-            json(&Cursor::list(self.0.path(), directory.as_deref())?)
-        })
+        released(py, || json(&Cursor::list(self.0.path(), directory.as_deref())?))
     }
 
     fn drop_cursor(&self, py: Python<'_>, name: &str, directory: Option<PathBuf>) -> PyResult<()> {
-        released(py, || {
-            Cursor::remove(self.0.path(), name, directory.as_deref())
-        })
+        released(py, || Cursor::remove(self.0.path(), name, directory.as_deref()))
     }
 }
 

@@ -9,11 +9,7 @@ pub type Options = Vec<(String, String)>;
 
 /// Runs signal handlers. What one raises, such as `KeyboardInterrupt`, is left for [`released`].
 pub fn is_interrupted() -> bool {
-    Python::attach(|py| {
-        py.check_signals()
-            .map_err(|raised| raised.restore(py))
-            .is_err()
-    })
+    Python::attach(|py| py.check_signals().map_err(|raised| raised.restore(py)).is_err())
 }
 
 /// Runs `job` while other Python threads run.
@@ -46,10 +42,7 @@ pub fn exception(error: Error) -> PyErr {
 /// A query that obeys Ctrl-C.
 pub fn query(expression: &str, options: &Options) -> Result<Query> {
     let with = |query: Query, (name, text): &(String, String)| query.option(name, text);
-    options.iter().try_fold(
-        Query::new(expression)?.canceller(watching(is_interrupted)),
-        with,
-    )
+    options.iter().try_fold(Query::new(expression)?.canceller(watching(is_interrupted)), with)
 }
 
 pub fn json(report: &impl serde::Serialize) -> Result<String> {

@@ -38,8 +38,7 @@ pub fn load_files(
                 "encoding" => load.encoding(text),
                 "header" => load.header(text == "true"),
                 "delimiter" => load.delimiter(
-                    text.parse()
-                        .map_err(|_| invalid("delimiter must be one character"))?,
+                    text.parse().map_err(|_| invalid("delimiter must be one character"))?,
                 ),
                 "format" => load.format(text.parse()?),
                 "on_error" => load.on_error(text.parse()?),
@@ -50,11 +49,7 @@ pub fn load_files(
         let summary = interruptible(&cancel, is_interrupted, || load.run(&store, &files))?;
         let mut warnings = summary.warnings;
         if let Some(file) = summary.skipped_file {
-            warnings.push(format!(
-                "skipped {} bad rows; see {}",
-                summary.skipped,
-                file.display()
-            ));
+            warnings.push(format!("skipped {} bad rows; see {}", summary.skipped, file.display()));
         }
         Ok(warnings)
     })
@@ -80,11 +75,7 @@ impl TableLoad {
 
     /// Starts the table to which the next rows belong.
     fn table(&self, py: Python<'_>, of_nodes: bool, columns: Vec<String>) -> PyResult<()> {
-        let element = if of_nodes {
-            Element::Node
-        } else {
-            Element::Edge
-        };
+        let element = if of_nodes { Element::Node } else { Element::Edge };
         released(py, || {
             let mut state = self.0.lock();
             let (load, table) = state.as_mut().ok_or_else(not_open)?;
@@ -95,16 +86,13 @@ impl TableLoad {
 
     fn rows(&self, py: Python<'_>, rows: Vec<Bound<'_, PyTuple>>) -> PyResult<()> {
         let cells: Vec<Vec<_>> = rows.iter().map(|row| row.iter().collect()).collect();
-        let rows: Vec<Result<Vec<_>>> = cells
-            .iter()
-            .map(|row| row.iter().zip(1..).map(value_of).collect())
-            .collect();
+        let rows: Vec<Result<Vec<_>>> =
+            cells.iter().map(|row| row.iter().zip(1..).map(value_of).collect()).collect();
         released(py, || {
             let Some((load, Some(table))) = &mut *self.0.lock() else {
                 return Err(not_open());
             };
-            rows.iter()
-                .try_for_each(|row| load.row(table, row.as_deref().map_err(Clone::clone)))
+            rows.iter().try_for_each(|row| load.row(table, row.as_deref().map_err(Clone::clone)))
         })
     }
 
@@ -125,26 +113,17 @@ fn not_open() -> cairn::Error {
 
 fn value_of<'a>((cell, column): (&'a Bound<'_, PyAny>, usize)) -> Result<Value<'a>> {
     let value = if let Ok(text) = cell.cast::<PyString>() {
-        text.to_str()
-            .map(Value::Text)
-            .map_err(|_| "text with a lone surrogate")
+        text.to_str().map(Value::Text).map_err(|_| "text with a lone surrogate")
     } else if cell.is_none() {
         Ok(Value::Missing)
     } else if let Ok(truth) = cell.cast::<PyBool>() {
         Ok(Value::Boolean(truth.is_true()))
     } else if cell.is_instance_of::<PyInt>() {
-        cell.extract()
-            .map(Value::Integer)
-            .map_err(|_| "an integer of over 64 bits")
+        cell.extract().map(Value::Integer).map_err(|_| "an integer of over 64 bits")
     } else if let Ok(number) = cell.cast::<PyFloat>() {
         Ok(Value::Float(number.value()))
     } else {
         Err("not text, a number, a boolean or None")
     };
-    value.map_err(|cause| {
-        at(
-            format_args!("value {column} ({})", cell.get_type()),
-            invalid(cause),
-        )
-    })
+    value.map_err(|cause| at(format_args!("value {column} ({})", cell.get_type()), invalid(cause)))
 }

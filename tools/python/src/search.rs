@@ -195,11 +195,7 @@ fn tuple<'py>(
         None => cost.to_f64().into_bound_py_any(py),
     });
     let fields = (
-        rows.nodes_of(row)
-            .iter()
-            .copied()
-            .map(node)
-            .collect::<PyResult<Vec<_>>>()?,
+        rows.nodes_of(row).iter().copied().map(node).collect::<PyResult<Vec<_>>>()?,
         PyList::new(py, steps().map(Step::edge))?,
         labels.collect::<PyResult<Vec<_>>>()?,
         PyList::new(py, steps().map(Step::is_forward))?,

@@ -93,11 +93,7 @@ fn read(
     if width == 0 || !statement.readonly() {
         return Err(invalid("the rows must come from a SELECT"));
     }
-    let names: Vec<String> = statement
-        .column_names()
-        .into_iter()
-        .map(Into::into)
-        .collect();
+    let names: Vec<String> = statement.column_names().into_iter().map(Into::into).collect();
     let mut table = load.table(element, names.clone())?;
     let mut rows = statement.query([]).map_err(failure)?;
     while let Some(row) = rows.next().map_err(failure)? {

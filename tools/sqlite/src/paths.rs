@@ -81,18 +81,15 @@ impl Function for Paths {
             Column::Start => set((&*graph.node_name(rows.starts[row])?).into()),
             Column::End => set((&*graph.node_name(rows.ends[row])?).into()),
             Column::Length => set(ValueRef::Integer(steps.len() as i64)),
-            Column::Nodes => set(array(
-                json,
-                rows.nodes_of(row).iter().map(|&n| graph.node_name(n)),
-            )?),
+            Column::Nodes => {
+                set(array(json, rows.nodes_of(row).iter().map(|&n| graph.node_name(n)))?)
+            }
             Column::Edges => set(array(json, steps.map(Step::edge).map(Ok))?),
             Column::Labels => set(array(json, steps.map(|s| graph.label_name(s.label())))?),
             Column::Forward => set(array(json, steps.map(Step::is_forward).map(Ok))?),
             Column::Cost => {
                 let cost = rows.costs[row];
-                set(cost
-                    .to_i64()
-                    .map_or(ValueRef::Real(cost.to_f64()), ValueRef::Integer));
+                set(cost.to_i64().map_or(ValueRef::Real(cost.to_f64()), ValueRef::Integer));
             }
         }
         Ok(())

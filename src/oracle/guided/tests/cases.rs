@@ -35,17 +35,10 @@ impl Graph for EdgeList {
         out: &mut Vec<Edge>,
     ) -> Result<()> {
         for (id, &(source, label, target)) in (0..).zip(&self.1) {
-            let (near, neighbour) = if way == Direction::Outgoing {
-                (source, target)
-            } else {
-                (target, source)
-            };
+            let (near, neighbour) =
+                if way == Direction::Outgoing { (source, target) } else { (target, source) };
             if near == node && only.is_none_or(|labels| labels.contains(&label)) {
-                out.push(Edge {
-                    id,
-                    neighbour,
-                    label,
-                });
+                out.push(Edge { id, neighbour, label });
             }
         }
         Ok(())
@@ -64,10 +57,7 @@ impl Graph for EdgeList {
     }
 
     fn label_id(&self, name: &str) -> Result<Option<LabelId>> {
-        Ok(LABELS
-            .iter()
-            .position(|&label| label == name)
-            .map(|id| id as LabelId))
+        Ok(LABELS.iter().position(|&label| label == name).map(|id| id as LabelId))
     }
 }
 
@@ -90,41 +80,22 @@ pub(super) struct Case {
 /// and lead back into it.
 pub(super) fn cases(expressions: &'static str) -> impl Strategy<Value = Case> {
     let runs = vec((select(vec![0, 0, 0, 1, 1, 2]), 1..5_usize), 1..6);
-    let chords = vec(
-        (0..99_u32, select(vec![0, 0, 0, 1, 1, 2]), 0..99_u32),
-        0..14,
-    );
+    let chords = vec((0..99_u32, select(vec![0, 0, 0, 1, 1, 2]), 0..99_u32), 0..14);
     let graph = (runs, chords).prop_map(|(runs, chords)| {
-        let word = runs
-            .into_iter()
-            .flat_map(|(label, count)| vec![label; count]);
-        let mut edges: Vec<_> = (0..)
-            .zip(word)
-            .map(|(node, label)| (node, label, node + 1))
-            .collect();
+        let word = runs.into_iter().flat_map(|(label, count)| vec![label; count]);
+        let mut edges: Vec<_> =
+            (0..).zip(word).map(|(node, label)| (node, label, node + 1)).collect();
         let size = edges.len() as NodeId + 1;
-        edges.extend(
-            chords
-                .into_iter()
-                .map(|(from, label, to)| (from % size, label, to % size)),
-        );
+        edges.extend(chords.into_iter().map(|(from, label, to)| (from % size, label, to % size)));
         EdgeList(size, edges)
     });
     let options = (
         select(expressions.split_whitespace().collect::<Vec<_>>()),
         select(vec![Mode::Acyclic, Mode::Simple, Mode::Trail, Mode::Trail]),
         (proptest::bool::weighted(0.15), any::<bool>()),
-        (
-            select(vec![0, 0, 0, 0, 3, 6]),
-            proptest::option::weighted(0.2, 0..7_u32),
-        ),
+        (select(vec![0, 0, 0, 0, 3, 6]), proptest::option::weighted(0.2, 0..7_u32)),
     );
-    let question = (
-        vec(0..9_usize, 0..5),
-        vec(0..20_u64, 0..3),
-        0..8_u32,
-        0..99_u32,
-    );
+    let question = (vec(0..9_usize, 0..5), vec(0..20_u64, 0..3), 0..8_u32, 0..99_u32);
     (graph, options, question).prop_map(|(graph, options, (turns, mut forbidden, kind, goal))| {
         let (expression, mode, (undirected, reversed), (min_length, more)) = options;
         let (last, other) = (if reversed { 0 } else { graph.0 - 1 }, goal % graph.0);

@@ -30,24 +30,16 @@ impl Walker<'_> {
     fn states(&self, path: &[Step]) -> Vec<StateId> {
         let nfa = &self.view.language().nfa;
         (0..path.len()).fold(nfa.start().to_vec(), |states, at| {
-            let (letter, is_loop) = (
-                self.view.letter(path[at]),
-                path[at].node == self.end(&path[..at]),
-            );
+            let (letter, is_loop) =
+                (self.view.letter(path[at]), path[at].node == self.end(&path[..at]));
             let moves = nfa.all_moves().filter(|m| states.contains(&m.0));
-            moves
-                .filter(|m| m.1 == letter || (is_loop && m.1 == letter ^ 1))
-                .map(|m| m.2)
-                .collect()
+            moves.filter(|m| m.1 == letter || (is_loop && m.1 == letter ^ 1)).map(|m| m.2).collect()
         })
     }
 
     fn next_steps(&mut self, path: &[Step]) -> Vec<Step> {
         let alphabet = &self.view.language().alphabet;
-        let (scan, mut steps) = (
-            Scan::of(alphabet, 0..2 * alphabet.class_count()),
-            Vec::new(),
-        );
+        let (scan, mut steps) = (Scan::of(alphabet, 0..2 * alphabet.class_count()), Vec::new());
         self.view.read(self.end(path), &scan, &mut steps).unwrap();
         let is_closed = !path.is_empty() && self.end(path) == self.start;
         steps.retain(|step| match self.case.mode {
@@ -60,18 +52,10 @@ impl Walker<'_> {
     }
 
     fn is_answer(&self, path: &[Step]) -> bool {
-        let Case {
-            min_length,
-            max_length,
-            goals,
-            ..
-        } = self.case;
+        let Case { min_length, max_length, goals, .. } = self.case;
         (*min_length..=max_length.unwrap_or(u32::MAX)).contains(&(path.len() as u32))
             && goals.contains(self.end(path))
-            && self
-                .states(path)
-                .iter()
-                .any(|&q| self.view.language().nfa.is_accepting(q))
+            && self.states(path).iter().any(|&q| self.view.language().nfa.is_accepting(q))
     }
 
     /// All shortest completions of `prefix`, or `None` if there is too much to try.
@@ -95,29 +79,15 @@ impl Walker<'_> {
 
 /// Whether the case has a completion, or `None` if it cannot be judged.
 fn check(case: &Case, strategy: Strategy) -> Option<bool> {
-    let Case {
-        mode,
-        min_length,
-        max_length,
-        ..
-    } = *case;
+    let Case { mode, min_length, max_length, .. } = *case;
     let expression = Expression::parse(case.expression).unwrap();
     let (language, _) =
         Language::bind(&expression, Some(&case.graph), &[], case.undirected).unwrap();
-    let language = Arc::new(if case.reversed {
-        language.reversed()
-    } else {
-        language
-    });
-    let mut oracle = plan::choose(&language, mode, strategy, min_length, max_length, false)
-        .ok()?
-        .guaranteed?;
+    let language = Arc::new(if case.reversed { language.reversed() } else { language });
+    let mut oracle =
+        plan::choose(&language, mode, strategy, min_length, max_length, false).ok()?.guaranteed?;
 
-    let view = View::new(
-        Arc::new(case.graph.clone()),
-        language,
-        Restrictions::default(),
-    );
+    let view = View::new(Arc::new(case.graph.clone()), language, Restrictions::default());
     let start = if case.reversed { case.graph.0 - 1 } else { 0 };
     let mut walker = Walker { case, view, start };
     let (mut prefix, mut used) = (Vec::new(), Exclusion::new(mode, &case.graph, 0));
@@ -146,14 +116,7 @@ fn ask(
     used: &Exclusion,
 ) -> Option<bool> {
     let shortest = walker.completions(prefix)?;
-    let Case {
-        mode,
-        min_length,
-        max_length,
-        ref forbidden,
-        ref goals,
-        ..
-    } = *walker.case;
+    let Case { mode, min_length, max_length, ref forbidden, ref goals, .. } = *walker.case;
     let question = Question {
         mode,
         start: walker.start,
@@ -173,18 +136,12 @@ fn ask(
         meter.room = usize::MAX;
     }
     let mut attempts = (2..).map(|power| {
-        meter.within(1 << (2 * power), |meter| {
-            oracle.shortest(&mut walker.view, &question, meter)
-        })
+        meter.within(1 << (2 * power), |meter| oracle.shortest(&mut walker.view, &question, meter))
     });
-    match attempts
-        .find(|outcome| !matches!(outcome, Err(Halt::Allowance)))?
-        .unwrap()
-    {
-        Some(steps) => assert!(
-            shortest.contains(&steps),
-            "got {steps:?}, wanted one of {shortest:?}"
-        ),
+    match attempts.find(|outcome| !matches!(outcome, Err(Halt::Allowance)))?.unwrap() {
+        Some(steps) => {
+            assert!(shortest.contains(&steps), "got {steps:?}, wanted one of {shortest:?}")
+        }
         None => assert_eq!(shortest, Vec::<Vec<Step>>::new(), "got none"),
     }
     Some(!shortest.is_empty())
@@ -205,11 +162,7 @@ fn check_all(strategy: Strategy, expressions: &'static str) {
         Ok(())
     });
     outcome.unwrap();
-    assert!(
-        with_answer.get() > count / 20,
-        "only {} cases had an answer",
-        with_answer.get()
-    );
+    assert!(with_answer.get() > count / 20, "only {} cases had an answer", with_answer.get());
 }
 
 #[test]
@@ -242,8 +195,5 @@ fn summaries_are_exact() {
 
 #[test]
 fn downward_closed_trails_never_turn_back_over_their_first_edge() {
-    check_all(
-        Strategy::Product,
-        "(a|^a)* (.|^.)* a*/^a* (a|^b)*/b?/^a* .?/^.?/.?",
-    );
+    check_all(Strategy::Product, "(a|^a)* (.|^.)* a*/^a* (a|^b)*/b?/^a* .?/^.?/.?");
 }

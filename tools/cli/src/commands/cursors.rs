@@ -58,12 +58,8 @@ fn table(cursors: &[CursorInfo]) -> String {
         [&cursor.name, state, &cursor.rows, &size, last].map(|cell| printable(cell).into_owned())
     });
     let rows: Vec<_> = [header].into_iter().chain(cells).collect();
-    let width = |column: usize| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    };
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let [a, b, c, d] = [0, 1, 2, 3].map(width);
     let line = |[name, state, rows, size, last]: &[String; 5]| {
         format!("{name:a$}  {state:b$}  {rows:>c$}  {size:>d$}  {last}\n")

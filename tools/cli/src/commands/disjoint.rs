@@ -65,16 +65,10 @@ pub fn run(arguments: Arguments) -> Outcome {
     let a = &arguments;
     let first = a.query(&a.expr1)?.from(&a.s1).to(&a.t1);
     let second = a.query(&a.expr2)?.from(&a.s2).to(&a.t2);
-    let deadline = a
-        .timeout
-        .and_then(|timeout| Instant::now().checked_add(timeout));
+    let deadline = a.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     let database = source::open(&a.db, a.memory, deadline)?;
     for query in [&first, &second] {
-        database
-            .operator(query)?
-            .warnings()
-            .iter()
-            .for_each(terminal::warning);
+        database.operator(query)?.warnings().iter().for_each(terminal::warning);
     }
     // There is nothing to save, so a signal simply ends the process.
     let canceller = Canceller::default();
@@ -92,9 +86,7 @@ pub fn run(arguments: Arguments) -> Outcome {
 
 impl Arguments {
     fn query(&self, expression: &str) -> Outcome<Query> {
-        let mut query = Query::new(expression)?
-            .mode(self.mode)
-            .undirected(self.undirected);
+        let mut query = Query::new(expression)?.mode(self.mode).undirected(self.undirected);
         query = self.timeout.into_iter().fold(query, Query::timeout);
         query = self.memory.into_iter().fold(query, Query::memory);
         Ok((self.prefix.iter()).fold(query, |query, (name, iri)| query.prefix(name, iri)))

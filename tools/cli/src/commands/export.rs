@@ -35,9 +35,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Outcome {
     if arguments.nodes.as_deref() == arguments.output.as_deref().or(Some(Path::new("-"))) {
-        return Err(Failure::usage(
-            "--nodes and --output must be different files",
-        ));
+        return Err(Failure::usage("--nodes and --output must be different files"));
     }
     let database = Database::open(&arguments.store)?;
     let mut files = arguments.nodes.iter().chain(&arguments.output);
@@ -51,9 +49,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     if let Some(path) = &arguments.nodes {
         write(Some(path), |out| export_nodes(&database, out))?;
     }
-    write(arguments.output.as_deref(), |out| {
-        export_edges(&database, out)
-    })
+    write(arguments.output.as_deref(), |out| export_edges(&database, out))
 }
 
 /// Runs `export` on the file at `path`, or on standard output.

@@ -53,25 +53,18 @@ fn text(info: &Info) -> String {
     let mut line = |name: &str, value: String| lines.push(format!("{name:<17}{value}"));
     line("nodes", HumanCount(info.nodes).to_string());
     line("edges", HumanCount(info.edges).to_string());
-    for (name, columns) in [
-        ("node attributes", &info.node_columns),
-        ("edge attributes", &info.edge_columns),
-    ] {
+    for (name, columns) in
+        [("node attributes", &info.node_columns), ("edge attributes", &info.edge_columns)]
+    {
         let typed = |column: &Column| format!("{} ({})", printable(&column.name), column.kind);
         if !columns.is_empty() {
-            line(
-                name,
-                columns.iter().map(typed).collect::<Vec<_>>().join(", "),
-            );
+            line(name, columns.iter().map(typed).collect::<Vec<_>>().join(", "));
         }
     }
     let sizes = &info.sizes;
     let [total, index, record, cursors] =
         [sizes.total, sizes.index, sizes.record, sizes.cursors].map(BinaryBytes);
-    line(
-        "size",
-        format!("{total} (index {index}, RocksDB {record}, cursors {cursors})"),
-    );
+    line("size", format!("{total} (index {index}, RocksDB {record}, cursors {cursors})"));
     line("deltas", info.deltas.to_string());
     line("format version", info.format_version.to_string());
     line("labels", HumanCount(info.labels.len() as u64).to_string());
@@ -79,11 +72,7 @@ fn text(info: &Info) -> String {
     let mut labels: Vec<_> = info.labels.iter().collect();
     labels.sort_by_key(|&(_, count)| Reverse(count));
     for &(name, &count) in labels.iter().take(MOST_LABELS) {
-        lines.push(format!(
-            "{:>15}  {}",
-            HumanCount(count).to_string(),
-            printable(name)
-        ));
+        lines.push(format!("{:>15}  {}", HumanCount(count).to_string(), printable(name)));
     }
     if labels.len() > MOST_LABELS {
         let more = labels.len() - MOST_LABELS;

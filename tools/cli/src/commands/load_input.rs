@@ -74,9 +74,7 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
     match text {
         "tab" | "\\t" => Ok('\t'),
         "space" => Ok(' '),
-        _ => text
-            .parse()
-            .map_err(|_| "expected one character, `tab` or `space`"),
+        _ => text.parse().map_err(|_| "expected one character, `tab` or `space`"),
     }
 }
 
@@ -128,17 +126,11 @@ impl Input {
             terminal::warning(format!("skipped {rows}, saved in {}", file.display()));
         }
         if summary.unmatched > 0 {
-            terminal::warning(format!(
-                "{} matched no edge",
-                counted(summary.unmatched, "row")
-            ));
+            terminal::warning(format!("{} matched no edge", counted(summary.unmatched, "row")));
         }
         if !is_quiet {
             if summary.repeats > 0 {
-                terminal::say(format!(
-                    "dropped {}",
-                    counted(summary.repeats, "repeated edge")
-                ));
+                terminal::say(format!("dropped {}", counted(summary.repeats, "repeated edge")));
             }
             terminal::say(headline(&summary));
         }
@@ -147,10 +139,7 @@ impl Input {
 
     fn into_load(self) -> Load {
         let either = |yes: bool, no: bool| (yes || no).then_some(yes);
-        let mut load = Load::new()
-            .on_error(self.on_error)
-            .trim(self.trim)
-            .quotes(!self.no_quotes);
+        let mut load = Load::new().on_error(self.on_error).trim(self.trim).quotes(!self.no_quotes);
         load = given(load, self.memory, Load::memory);
         load = given(load, self.skipped, Load::skipped_file);
         load = given(load, self.source, Load::source);
@@ -160,11 +149,7 @@ impl Input {
         load = given(load, self.encoding, Load::encoding);
         load = given(load, self.delimiter, Load::delimiter);
         load = given(load, either(self.header, self.no_header), Load::header);
-        load = given(
-            load,
-            either(self.comments, self.no_comments),
-            Load::comments,
-        );
+        load = given(load, either(self.comments, self.no_comments), Load::comments);
         given(load, self.base, Load::base)
     }
 }

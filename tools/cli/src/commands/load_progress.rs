@@ -22,12 +22,7 @@ impl Bar {
 
     pub fn show(&self, progress: Progress) {
         match progress {
-            Progress::Reading {
-                rows,
-                bytes,
-                total_bytes,
-                ..
-            } => {
+            Progress::Reading { rows, bytes, total_bytes, .. } => {
                 let template = total_bytes.map_or(READING_STREAM, |_| READING_FILES);
                 self.advance(template, bytes, total_bytes);
                 self.0.set_message(format!("{} rows", HumanCount(rows)));

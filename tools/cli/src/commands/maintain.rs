@@ -93,28 +93,19 @@ pub fn backup(Backup { store, directory }: Backup) -> Outcome {
 
 pub fn check(Check { store, repair }: Check) -> Outcome {
     let mut writer = store.lock()?;
-    let found = if repair {
-        writer.repair()?
-    } else {
-        writer.check()?
-    };
+    let found = if repair { writer.repair()? } else { writer.check()? };
     let path = store.path.display();
     for mended in &found.repaired {
         terminal::say(format!("repaired: {mended}"));
     }
     if found.is_ok() {
         let (bytes, cursors) = (BinaryBytes(found.bytes), counted(found.cursors, "cursor"));
-        return terminal::print(format!(
-            "ok: {path} is sound ({bytes} and {cursors} verified)"
-        ));
+        return terminal::print(format!("ok: {path} is sound ({bytes} and {cursors} verified)"));
     }
     let advice = match repair {
         true => "this cannot be repaired from RocksDB".to_owned(),
         false => format!("`cairn check {path} --repair` rebuilds the index from RocksDB"),
     };
     let problems = found.problems.join("\n  ");
-    Err(Failure::new(
-        ErrorKind::Corrupt,
-        format!("{path} is damaged:\n  {problems}\n{advice}"),
-    ))
+    Err(Failure::new(ErrorKind::Corrupt, format!("{path} is damaged:\n  {problems}\n{advice}")))
 }

@@ -74,17 +74,9 @@ struct Output {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments {
-        db,
-        question,
-        controls,
-        ..
-    } = &arguments;
+    let Arguments { db, question, controls, .. } = &arguments;
     let note = arguments.note()?;
-    let mut query = question
-        .query()?
-        .answer(note.layout.answer)
-        .threads(controls.threads());
+    let mut query = question.query()?.answer(note.layout.answer).threads(controls.threads());
     query = controls.limit.into_iter().fold(query, Query::limit);
     query = controls.memory.into_iter().fold(query, Query::memory);
     query = controls.timeout.into_iter().fold(query, Query::timeout);
@@ -110,38 +102,21 @@ pub fn run(arguments: Arguments) -> Outcome {
             Search::Kept(cursor.into())
         }
     };
-    search
-        .operator()
-        .warnings()
-        .iter()
-        .for_each(terminal::warning);
+    search.operator().warnings().iter().for_each(terminal::warning);
     let run = Run::new(search, note, &[], deadline).inspect_err(|_| {
         // The output cannot be opened, so leave the name free for another try.
-        arguments
-            .cursor
-            .iter()
-            .for_each(|name| drop(Cursor::remove(db, name, directory)));
+        arguments.cursor.iter().for_each(|name| drop(Cursor::remove(db, name, directory)));
     })?;
     run.finish(controls, started, || {
-        hint::why_no_rows(&database, question)
-            .into_iter()
-            .for_each(terminal::hint);
+        hint::why_no_rows(&database, question).into_iter().for_each(terminal::hint);
     })
 }
 
 impl Arguments {
     /// How and where the rows are to be written, if the flags agree with each other.
     fn note(&self) -> Outcome<Note> {
-        let Self {
-            db,
-            question,
-            output,
-            ..
-        } = self;
-        let file = output
-            .output
-            .as_deref()
-            .filter(|&file| file != Path::new("-"));
+        let Self { db, question, output, .. } = self;
+        let file = output.output.as_deref().filter(|&file| file != Path::new("-"));
         let refusal = if output.edge_attributes && output.format != Format::Jsonl {
             Some("--edge-attributes needs --format jsonl")
         } else if output.exact_text && output.format != Format::Csv {
@@ -176,11 +151,6 @@ impl Arguments {
             details: question.details(),
         };
         let (output, memory) = (file.map(Into::into), self.controls.memory);
-        Ok(Note {
-            layout,
-            output,
-            memory,
-            ..Note::default()
-        })
+        Ok(Note { layout, output, memory, ..Note::default() })
     }
 }

@@ -18,14 +18,9 @@ pub fn mode_parser() -> impl TypedValueParser<Value = Mode> {
 }
 
 pub fn prefix_parser(text: &str) -> Result<(String, String), &'static str> {
-    let (name, iri) = text
-        .split_once('=')
-        .ok_or("write it like ex=http://example.org/")?;
+    let (name, iri) = text.split_once('=').ok_or("write it like ex=http://example.org/")?;
     let bare = iri.strip_prefix('<').and_then(|iri| iri.strip_suffix('>'));
-    Ok((
-        name.trim_end_matches(':').into(),
-        bare.unwrap_or(iri).into(),
-    ))
+    Ok((name.trim_end_matches(':').into(), bare.unwrap_or(iri).into()))
 }
 
 /// The flags that bear on a query's guarantee, which `explain` takes too.
@@ -108,10 +103,7 @@ impl Question {
         query = self.avoid.iter().fold(query, Query::avoid);
         query = self.where_edge.iter().fold(query, Query::where_edge);
         query = self.where_node.iter().fold(query, Query::where_node);
-        Ok(self
-            .shard
-            .iter()
-            .try_fold(query, |query, shard| query.option("shard", shard))?)
+        Ok(self.shard.iter().try_fold(query, |query, shard| query.option("shard", shard))?)
     }
 
     /// The options in words: "acyclic, from SYD, to LIS".
@@ -134,9 +126,7 @@ impl Question {
             ("shard ", self.shard.clone()),
         ];
         let given = parts.into_iter().filter_map(|(words, value)| {
-            value
-                .filter(|value| !value.is_empty())
-                .map(|value| format!("{words}{value}"))
+            value.filter(|value| !value.is_empty()).map(|value| format!("{words}{value}"))
         });
         given.collect::<Vec<_>>().join(", ")
     }

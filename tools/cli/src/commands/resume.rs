@@ -32,12 +32,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments {
-        db,
-        name,
-        cursor_dir,
-        controls,
-    } = arguments;
+    let Arguments { db, name, cursor_dir, controls } = arguments;
     let (started, deadline) = (Instant::now(), controls.deadline());
     let mut cursor = Cursor::open(&db, &name, cursor_dir.as_deref())?;
     let bytes = cursor.note().to_vec();

@@ -37,12 +37,7 @@ impl Dot {
         let (nodes, edges, text) = Default::default();
         Self {
             batch: Batch::new(),
-            union: Union {
-                names,
-                nodes,
-                edges,
-                text,
-            },
+            union: Union { names, nodes, edges, text },
             pairs,
             room: memory.map_or(DEFAULT_ROOM, |bytes| bytes / 8),
         }
@@ -59,9 +54,7 @@ impl Union {
         }
         let steps = row.steps();
         let shared = row.shared().unwrap_or(0);
-        let mut here = steps[..shared]
-            .last()
-            .map_or(row.start(), |step| step.node());
+        let mut here = steps[..shared].last().map_or(row.start(), |step| step.node());
         for step in &steps[shared..] {
             if self.edges.insert(step.edge()) {
                 self.declare(step.node())?;

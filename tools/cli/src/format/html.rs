@@ -15,11 +15,8 @@ const HEAD: &str = concat!(
     include_str!("page/page.css"),
     "</style>\n<script type=\"application/x-ndjson\" id=\"data\">\n",
 );
-const TAIL: &str = concat!(
-    "</script>\n<script>\n",
-    include_str!("page/page.js"),
-    "</script>\n</html>\n",
-);
+const TAIL: &str =
+    concat!("</script>\n<script>\n", include_str!("page/page.js"), "</script>\n</html>\n",);
 
 // A page is full at either of these: past them it is slow to open and no use to look at.
 const MOST_ROWS: u64 = 1000;
@@ -95,10 +92,7 @@ impl Document for Html {
             Ending::Stopped => format!("Incomplete: the search was stopped. Showing {shown}."),
         };
         let mut footer = Vec::new();
-        display(
-            format_args!("{{\"notice\":\"{notice}\"}}\n{TAIL}"),
-            &mut footer,
-        );
+        display(format_args!("{{\"notice\":\"{notice}\"}}\n{TAIL}"), &mut footer);
         footer
     }
 

@@ -77,12 +77,7 @@ fn is_plain(text: &[u8]) -> bool {
 
 impl Json {
     pub fn new(names: Names, container: Container) -> Self {
-        Self {
-            names,
-            container,
-            last_label: None,
-            last_label_text: Vec::new(),
-        }
+        Self { names, container, last_label: None, last_label_text: Vec::new() }
     }
 
     /// Edges that are new to the cache tend to have the same label as the last that was.

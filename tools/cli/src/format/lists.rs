@@ -49,10 +49,7 @@ pub struct Lists<S, const N: usize> {
 #[inline]
 fn locate(step: Step) -> (u64, usize) {
     let key = step.edge() << 1 | u64::from(!step.is_forward());
-    (
-        key,
-        (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize,
-    )
+    (key, (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize)
 }
 
 impl<S: Spelling<N>, const N: usize> Lists<S, N> {
@@ -126,11 +123,7 @@ impl<S: Spelling<N>, const N: usize> Lists<S, N> {
     #[inline(never)]
     fn add_slowly(&mut self, step: Step, done: usize) -> Result<()> {
         let (key, slot) = locate(step);
-        if self
-            .entries
-            .get(usize::from(self.slots[slot]))
-            .is_none_or(|entry| entry.key != key)
-        {
+        if self.entries.get(usize::from(self.slots[slot])).is_none_or(|entry| entry.key != key) {
             let entry = self.spell(step, key)?;
             let place = self.entries_made % ENTRIES;
             match self.entries.get_mut(place) {
@@ -175,12 +168,7 @@ impl<S: Spelling<N>, const N: usize> Lists<S, N> {
         if long.is_none() {
             self.long.truncate(start);
         }
-        Ok(Entry {
-            key,
-            long,
-            sizes,
-            blocks,
-        })
+        Ok(Entry { key, long, sizes, blocks })
     }
 }
 

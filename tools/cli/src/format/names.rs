@@ -15,10 +15,7 @@ pub struct Names {
 
 impl Names {
     pub fn exact(graph: &Arc<dyn Graph>) -> Self {
-        Self {
-            graph: graph.clone(),
-            prefixes: Arc::default(),
-        }
+        Self { graph: graph.clone(), prefixes: Arc::default() }
     }
 
     /// Shortens by the graph's prefixes and by `given`, which overrule them as in a query.
@@ -28,10 +25,7 @@ impl Names {
         prefixes.dedup_by_key(|(name, _)| name);
         prefixes.retain(|(_, iri)| !iri.is_empty());
         prefixes.sort_by_key(|(_, iri)| Reverse(iri.len()));
-        Self {
-            graph: graph.clone(),
-            prefixes: prefixes.into_iter().cloned().collect(),
-        }
+        Self { graph: graph.clone(), prefixes: prefixes.into_iter().cloned().collect() }
     }
 
     #[inline]

@@ -25,23 +25,14 @@ impl Spelling<1> for Text {
     }
 
     fn step(&mut self, step: Step, _list: usize, out: &mut Vec<u8>) -> Result<()> {
-        arrow(
-            &self.names.label(step.label())?,
-            step.is_forward(),
-            self.colour,
-            out,
-        );
+        arrow(&self.names.label(step.label())?, step.is_forward(), self.colour, out);
         self.node(step.node(), out)
     }
 }
 
 fn arrow(label: &str, forward: bool, colour: bool, out: &mut Vec<u8>) {
     let (tail, head) = if forward { ("-", "->") } else { ("<-", "-") };
-    let (before, after) = if colour {
-        (" \x1b[36m", "\x1b[0m ")
-    } else {
-        (" ", " ")
-    };
+    let (before, after) = if colour { (" \x1b[36m", "\x1b[0m ") } else { (" ", " ") };
     for part in [before, tail, &printable(label), head, after] {
         out.extend_from_slice(part.as_bytes());
     }

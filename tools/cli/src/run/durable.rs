@@ -24,11 +24,7 @@ impl Syncer {
         if let Some(directory) = path.parent().and_then(|parent| File::open(parent).ok()) {
             directory.sync_all()?;
         }
-        Ok(Self {
-            file: file.try_clone()?.into(),
-            unsynced: 0,
-            running: None,
-        })
+        Ok(Self { file: file.try_clone()?.into(), unsynced: 0, running: None })
     }
 
     pub fn wrote(&mut self, bytes: usize) -> io::Result<()> {

@@ -21,11 +21,7 @@ pub struct LiveLine {
 impl LiveLine {
     pub fn new(operator: &Operator) -> Self {
         let now = Instant::now();
-        Self {
-            started: now,
-            drawn: now,
-            rows: rows(operator),
-        }
+        Self { started: now, drawn: now, rows: rows(operator) }
     }
 
     pub fn update(&mut self, operator: &Operator) {

@@ -58,29 +58,14 @@ impl Run {
         saved: &[u8],
         deadline: Option<Instant>,
     ) -> Outcome<Self> {
-        let stop = Stop {
-            interrupted: interrupt::flag(),
-            deadline,
-        };
+        let stop = Stop { interrupted: interrupt::flag(), deadline };
         let durable = matches!(search, Search::Kept(_));
-        let sink = Sink::open(
-            note.output.as_ref().map(Path::new),
-            &note.mark,
-            durable,
-            stop,
-        )?;
+        let sink = Sink::open(note.output.as_ref().map(Path::new), &note.mark, durable, stop)?;
         let operator = search.operator();
         operator.set_canceller(Canceller::from(interrupt::flag()));
         operator.set_timeout(deadline.map(|time| time.saturating_duration_since(Instant::now())));
-        let document = note
-            .layout
-            .document(operator, note.memory, sink.is_terminal);
-        let mut run = Self {
-            search,
-            note,
-            document,
-            sink,
-        };
+        let document = note.layout.document(operator, note.memory, sink.is_terminal);
+        let mut run = Self { search, note, document, sink };
         if run.document.is_enclosed() && !run.sink.is_continuable() {
             run.note.begun = false;
         } else if run.note.begun {
@@ -102,10 +87,7 @@ impl Run {
         let outcome = self.close(rows);
         let elapsed = started.elapsed();
         interrupt::exit_at_once();
-        self.document
-            .warning()
-            .into_iter()
-            .for_each(terminal::warning);
+        self.document.warning().into_iter().for_each(terminal::warning);
         let operator = self.search.operator();
         if self.note.finished && operator.count().to_u64() == Some(0) {
             explain_emptiness();
@@ -190,17 +172,9 @@ impl Run {
         };
         let status = failure.report();
         if let (Search::Kept(cursor), 1..) = (&self.search, status) {
-            let (name, state) = (
-                cursor.name(),
-                if was_saved {
-                    "is saved"
-                } else {
-                    "stands at its last save"
-                },
-            );
-            terminal::hint(format_args!(
-                "cursor {name} {state}; go on with `cairn resume`"
-            ));
+            let (name, state) =
+                (cursor.name(), if was_saved { "is saved" } else { "stands at its last save" });
+            terminal::hint(format_args!("cursor {name} {state}; go on with `cairn resume`"));
         }
         Failure::Reported(status)
     }

@@ -34,10 +34,7 @@ struct Versioned<T> {
 
 impl Note {
     pub fn encode(&self) -> Outcome<Vec<u8>> {
-        let versioned = Versioned {
-            version: VERSION,
-            note: self,
-        };
+        let versioned = Versioned { version: VERSION, note: self };
         let mut bytes = serde_json::to_vec(&versioned).map_err(damaged)?;
         bytes.push(b'\n');
         Ok(bytes)
@@ -45,20 +42,14 @@ impl Note {
 
     /// The note, and what the document saved.
     pub fn decode(bytes: &[u8]) -> Outcome<(Self, &[u8])> {
-        let line = bytes
-            .split_inclusive(|&byte| byte == b'\n')
-            .next()
-            .unwrap_or_default();
+        let line = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
         let Versioned { version, note } = serde_json::from_slice(line).map_err(damaged)?;
         if version > VERSION {
             let message =
                 format!("the cursor's note has format {version}, and this release reads {VERSION}");
             return Err(Failure::new(ErrorKind::NewerFormat, message));
         }
-        Ok((
-            serde_json::from_value(note).map_err(damaged)?,
-            &bytes[line.len()..],
-        ))
+        Ok((serde_json::from_value(note).map_err(damaged)?, &bytes[line.len()..]))
     }
 }
 

@@ -48,27 +48,20 @@ impl Sink {
         let failed = |error| Failure::io(format_args!("write to {name}"), error);
         // The /dev/stdout of a later run is another file, so it cannot be continued.
         let path_to_own = path.filter(|path| {
-            let is_alias = ["/dev/stdout", "/dev/stderr", "/dev/fd"]
-                .iter()
-                .any(|a| path.starts_with(a));
+            let is_alias =
+                ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|a| path.starts_with(a));
             !is_alias && path.metadata().ok().is_none_or(|about| about.is_file())
         });
         let mut options = File::options();
         let file = match (path_to_own, path) {
-            (Some(path), _) => options
-                .read(true)
-                .write(true)
-                .create(mark.length == 0)
-                .open(path),
+            (Some(path), _) => options.read(true).write(true).create(mark.length == 0).open(path),
             (None, Some(path)) => options.append(true).open(path),
             (None, None) => io::stdout().as_fd().try_clone_to_owned().map(File::from),
         };
         let mut file = file.map_err(failed)?;
         let kind = file.metadata().map_err(failed)?.file_type();
         let is_terminal = file.is_terminal();
-        let syncer = path_to_own
-            .filter(|_| durable)
-            .map(|path| Syncer::new(&file, path));
+        let syncer = path_to_own.filter(|_| durable).map(|path| Syncer::new(&file, path));
         let syncer = syncer.transpose().map_err(failed)?;
         let target = if path_to_own.is_some() {
             if mark_of(&file, mark.length).ok().as_ref() != Some(mark) {
@@ -84,14 +77,7 @@ impl Sink {
         } else {
             Target::Direct(file)
         };
-        Ok(Self {
-            target,
-            name,
-            length: mark.length,
-            syncer,
-            failure: None,
-            is_terminal,
-        })
+        Ok(Self { target, name, length: mark.length, syncer, failure: None, is_terminal })
     }
 
     /// Whether a later run can go on with the same document.
@@ -156,9 +142,9 @@ impl Write for Sink {
         if self.failure.is_none() {
             let written = match &mut self.target {
                 // On a full disk, take back the half of a row that did fit.
-                Target::Owned(file) => file
-                    .write_all(bytes)
-                    .inspect_err(|_| drop(file.set_len(self.length))),
+                Target::Owned(file) => {
+                    file.write_all(bytes).inspect_err(|_| drop(file.set_len(self.length)))
+                }
                 Target::Direct(file) => file.write_all(bytes),
                 Target::Stream(stream) => stream.write_all(bytes),
             };

@@ -45,10 +45,7 @@ impl Stop {
     }
 
     fn is_due(&self) -> bool {
-        self.is_interrupted()
-            || self
-                .deadline
-                .is_some_and(|deadline| Instant::now() >= deadline)
+        self.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 

@@ -16,11 +16,7 @@ const CORNERS: &str = "query db a+ --from 0_0 --to 4_4";
 
 fn listed(sandbox: &Sandbox, name: &str) -> Option<Value> {
     let list = json_lines(&sandbox.output("cursors db --format json")).remove(0);
-    list.as_array()
-        .unwrap()
-        .iter()
-        .find(|cursor| cursor["name"] == name)
-        .cloned()
+    list.as_array().unwrap().iter().find(|cursor| cursor["name"] == name).cloned()
 }
 
 #[test]
@@ -50,10 +46,7 @@ fn a_file_grows_into_that_of_one_run_in_every_format() {
         let query = format!("query db .+ --format {flags}");
         sandbox.output(&format!("{query} --cursor {name} --output out --limit 3"));
         sandbox.output(&format!("resume db {name} --limit 4"));
-        assert_eq!(
-            sandbox.read("out"),
-            sandbox.output(&format!("{query} --limit 7"))
-        );
+        assert_eq!(sandbox.read("out"), sandbox.output(&format!("{query} --limit 7")));
         // As if a killed run had written more than it saved.
         sandbox.write("out", sandbox.read("out") + "half a ro");
         for _ in 0..2 {
@@ -98,15 +91,8 @@ fn a_running_count_is_saved_now_and_then_and_cannot_be_taken() {
     child.kill().unwrap();
     child.wait().unwrap();
     assert_eq!(refusals.map(|run| run.status), [Some(1); 2]);
-    let saved: u64 = listed(&sandbox, "c").unwrap()["rows"]
-        .as_str()
-        .unwrap()
-        .parse()
-        .unwrap();
-    assert_eq!(
-        sandbox.output("resume db c --limit 10"),
-        format!("{}\n", saved + 10)
-    );
+    let saved: u64 = listed(&sandbox, "c").unwrap()["rows"].as_str().unwrap().parse().unwrap();
+    assert_eq!(sandbox.output("resume db c --limit 10"), format!("{}\n", saved + 10));
 }
 
 #[test]
@@ -128,9 +114,7 @@ fn a_signal_saves_exactly_the_rows_printed_and_the_limit_carries_over() {
 #[test]
 fn a_timeout_does_not_carry_over() {
     let sandbox = Sandbox::with_grid(5);
-    let run = sandbox
-        .shell(&format!("{CORNERS} --count --cursor c --timeout 0s"))
-        .exits(3);
+    let run = sandbox.shell(&format!("{CORNERS} --count --cursor c --timeout 0s")).exits(3);
     assert_eq!(run.stdout, "");
     assert_eq!(sandbox.output("resume db c"), "8512\n");
     assert_eq!(sandbox.output("resume db c"), "");
@@ -141,19 +125,9 @@ fn a_full_disk_leaves_whole_rows_and_a_usable_cursor() {
     let sandbox = Sandbox::with_grid(5);
     let script = format!("ulimit -f 800; exec \"$0\" {CORNERS} --cursor c --output out");
     let mut limited = Command::new("sh");
-    limited
-        .args(["-c", &script, env!("CARGO_BIN_EXE_cairn")])
-        .current_dir(sandbox.path(""));
-    assert_contains(
-        &Finished::from(limited.output().unwrap()).exits(1).stderr,
-        "cannot write to",
-    );
-    assert!(
-        sandbox
-            .read("out")
-            .lines()
-            .all(|line| line.ends_with("4_4"))
-    );
+    limited.args(["-c", &script, env!("CARGO_BIN_EXE_cairn")]).current_dir(sandbox.path(""));
+    assert_contains(&Finished::from(limited.output().unwrap()).exits(1).stderr, "cannot write to");
+    assert!(sandbox.read("out").lines().all(|line| line.ends_with("4_4")));
     sandbox.output("resume db c");
     assert!(sandbox.read("out") == sandbox.output(CORNERS));
 }
@@ -175,11 +149,7 @@ fn a_cursor_keeps_its_snapshot() {
     let whole = sandbox.output("query db .+");
     let first = sandbox.output("query db .+ --cursor c --limit 9");
     sandbox.write("other.csv", "source,label,target\np,e,q\n");
-    for change in [
-        "remove db edges.csv",
-        "compact db",
-        "load db other.csv --replace",
-    ] {
+    for change in ["remove db edges.csv", "compact db", "load db other.csv --replace"] {
         sandbox.output(change);
     }
     assert_eq!(first + &sandbox.output("resume db c"), whole);
@@ -191,20 +161,13 @@ fn names_are_checked_listed_and_dropped() {
     sandbox.output("query db rail+ --cursor mine --limit 2 --output out");
     let rows = sandbox.size("out");
     for name in ["mine", "../escape", "a/b", ".."] {
-        sandbox
-            .shell(&format!("query db bus --cursor {name} --output out"))
-            .exits(2);
+        sandbox.shell(&format!("query db bus --cursor {name} --output out")).exits(2);
     }
     assert_eq!(sandbox.size("out"), rows);
-    sandbox
-        .shell("query db bus --cursor other --output no/such/file")
-        .exits(1);
+    sandbox.shell("query db bus --cursor other --output no/such/file").exits(1);
     let list = sandbox.output("cursors db");
     assert_eq!(list.lines().count(), 2);
-    assert_eq!(
-        words(list.lines().last().unwrap())[..3],
-        ["mine", "open", "2"]
-    );
+    assert_eq!(words(list.lines().last().unwrap())[..3], ["mine", "open", "2"]);
     sandbox.output("cursors db --drop mine");
     assert_eq!(sandbox.output("cursors db"), "");
     sandbox.shell("resume db mine").exits(2);
@@ -237,10 +200,7 @@ fn the_library_and_the_command_share_cursors() -> cairn::Result<()> {
     // These rows are never saved, so they come again.
     cursor.operator().pull(&mut batch, 5, u64::MAX)?;
     let second = Cursor::open(&store, "c", None);
-    assert_eq!(
-        second.err().map(|error| error.kind()),
-        Some(ErrorKind::Locked)
-    );
+    assert_eq!(second.err().map(|error| error.kind()), Some(ErrorKind::Locked));
     drop(cursor);
 
     // A process that another test has just forked may hold the lock for a moment more.

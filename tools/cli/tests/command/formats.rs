@@ -10,9 +10,7 @@ use crate::sandbox::{Sandbox, assert_contains, json_lines};
 const WHOLE_CHAIN: &str = "query db .{15} --format";
 
 fn csv_records(text: &str) -> Vec<Vec<String>> {
-    let reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .from_reader(text.as_bytes());
+    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
     reader.into_deserialize().map(Result::unwrap).collect()
 }
 
@@ -24,31 +22,17 @@ fn a_jsonl_row_has_its_fields_in_order() {
     assert_eq!(with(""), format!("{row}}}\n"));
     assert_eq!(with("--weight km"), format!("{row},\"cost\":3.5}}\n"));
     let attributes = json!([{"km": 1.5, "note": null}, {"km": 2.0, "note": "old"}]);
-    assert_eq!(
-        json_lines(&with("--edge-attributes"))[0]["attributes"],
-        attributes
-    );
+    assert_eq!(json_lines(&with("--edge-attributes"))[0]["attributes"], attributes);
     let empty = r#"{"length":0,"nodes":["a"],"edges":[],"labels":[],"forward":[]}"#;
-    assert_eq!(
-        sandbox
-            .output("query db x{0} --from a --format jsonl")
-            .trim(),
-        empty
-    );
+    assert_eq!(sandbox.output("query db x{0} --from a --format jsonl").trim(), empty);
 }
 
 #[test]
 fn long_paths_have_their_length() {
-    let chain: String = (0..120)
-        .map(|node| format!("{node},e,{}\n", node + 1))
-        .collect();
+    let chain: String = (0..120).map(|node| format!("{node},e,{}\n", node + 1)).collect();
     let sandbox = Sandbox::with_edges(&format!("source,label,target\n{chain}"));
     let rows = json_lines(&sandbox.output("query db e* --from 0 --format jsonl"));
-    assert!(
-        rows.iter()
-            .map(|row| row["length"].as_u64().unwrap())
-            .eq(0..=120)
-    );
+    assert!(rows.iter().map(|row| row["length"].as_u64().unwrap()).eq(0..=120));
 }
 
 /// There are more steps than the cache has slots, and more bytes than it holds.
@@ -56,25 +40,13 @@ fn long_paths_have_their_length() {
 fn reused_bytes_always_belong_to_the_row() {
     let name = |node: usize| format!("n{node}{}", "_".repeat(node % 3 / 2 * (node % 300)));
     let edges: Vec<_> = (0..6000)
-        .map(|id| {
-            (
-                name(id % 2500),
-                format!("l{}", id % 7),
-                name(id * id % 2503),
-            )
-        })
+        .map(|id| (name(id % 2500), format!("l{}", id % 7), name(id * id % 2503)))
         .collect();
-    let table: String = edges
-        .iter()
-        .map(|(s, l, t)| format!("{s},{l},{t}\n"))
-        .collect();
+    let table: String = edges.iter().map(|(s, l, t)| format!("{s},{l},{t}\n")).collect();
     let sandbox = Sandbox::with_edges(&format!("source,label,target\n{table}"));
     let query = |format| sandbox.output(&format!("query db .?/^.? --format {format}"));
-    let (rows, text, table) = (
-        json_lines(&query("jsonl")),
-        query("text"),
-        csv_records(&query("csv")),
-    );
+    let (rows, text, table) =
+        (json_lines(&query("jsonl")), query("text"), csv_records(&query("csv")));
     assert!(rows.len() > 2 * edges.len());
     assert_eq!([text.lines().count(), table.len() - 1], [rows.len(); 2]);
     for ((row, line), record) in rows.iter().zip(text.lines()).zip(&table[1..]) {
@@ -111,13 +83,7 @@ fn no_format_passes_on_a_control_code() {
             assert!(!text.contains(is_code), "{format} {flags}");
         }
     }
-    assert_eq!(
-        sandbox
-            .output(&format!("{WHOLE_CHAIN} text"))
-            .lines()
-            .count(),
-        1
-    );
+    assert_eq!(sandbox.output(&format!("{WHOLE_CHAIN} text")).lines().count(), 1);
 }
 
 #[test]
@@ -127,10 +93,7 @@ fn json_gives_awkward_names_back_exactly() {
     assert_eq!(rows[0]["nodes"], json!(AWKWARD));
     assert_eq!(rows[0]["labels"], json!(AWKWARD[1..]));
     let run = sandbox.shell(&format!("{WHOLE_CHAIN} csv")).exits(0);
-    assert_eq!(
-        json_lines(&csv_records(&run.stdout)[1][3]),
-        [json!(AWKWARD)]
-    );
+    assert_eq!(json_lines(&csv_records(&run.stdout)[1][3]), [json!(AWKWARD)]);
     assert_eq!(run.stderr, "", "neither end needed altering");
 }
 
@@ -138,9 +101,7 @@ fn json_gives_awkward_names_back_exactly() {
 fn csv_defuses_formulas_and_says_so_unless_told_not_to() {
     let sandbox = Sandbox::with_awkward_names();
     let ends = |flags| {
-        let run = sandbox
-            .shell(&format!("query db . --format csv {flags}"))
-            .exits(0);
+        let run = sandbox.shell(&format!("query db . --format csv {flags}")).exits(0);
         let cells = csv_records(&run.stdout)
             .into_iter()
             .skip(1)
@@ -154,21 +115,15 @@ fn csv_defuses_formulas_and_says_so_unless_told_not_to() {
             .all(|cell| cells.contains(*cell))
     );
     assert_contains(&warning, "--exact-text");
-    assert_eq!(
-        ends("--exact-text"),
-        (AWKWARD.map(String::from).into(), String::new())
-    );
+    assert_eq!(ends("--exact-text"), (AWKWARD.map(String::from).into(), String::new()));
 }
 
 #[test]
 fn dot_holds_each_edge_of_the_paths_once() {
     let sandbox = Sandbox::with_edges("source,label,target\na,x,b\na,x,b\nc,y,b\nc,z,d\n");
     let drawing = sandbox.output("query db x/^y --format dot");
-    let mut edges: Vec<_> = drawing
-        .lines()
-        .filter(|line| line.contains("->"))
-        .map(str::trim)
-        .collect();
+    let mut edges: Vec<_> =
+        drawing.lines().filter(|line| line.contains("->")).map(str::trim).collect();
     edges.sort_unstable();
     let (x, y) = (r#""a" -> "b" [label="x"];"#, r#""c" -> "b" [label="y"];"#);
     assert_eq!(edges, [x, x, y]);
@@ -179,26 +134,16 @@ fn dot_holds_each_edge_of_the_paths_once() {
 fn graphviz_shows_awkward_names_as_text() {
     let sandbox = Sandbox::with_awkward_names();
     sandbox.output(&format!("{WHOLE_CHAIN} dot --output g.dot"));
-    let Ok(drawn) = std::process::Command::new("dot")
-        .arg("-Tjson")
-        .arg(sandbox.path("g.dot"))
-        .output()
+    let Ok(drawn) =
+        std::process::Command::new("dot").arg("-Tjson").arg(sandbox.path("g.dot")).output()
     else {
         return eprintln!("skipped: Graphviz is not installed");
     };
     let drawing: Value = serde_json::from_slice(&drawn.stdout).unwrap();
     let shown = |node: &Value| {
-        node["_ldraw_"].as_array().unwrap().last().unwrap()["text"]
-            .as_str()
-            .unwrap()
-            .to_owned()
+        node["_ldraw_"].as_array().unwrap().last().unwrap()["text"].as_str().unwrap().to_owned()
     };
-    let shown: Vec<_> = drawing["objects"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(shown)
-        .collect();
+    let shown: Vec<_> = drawing["objects"].as_array().unwrap().iter().map(shown).collect();
     let as_text = sandbox.output(&format!("{WHOLE_CHAIN} text --endpoints"))
         + &sandbox.output("query db . --endpoints");
     assert_eq!(shown.len(), AWKWARD.len());
@@ -212,9 +157,7 @@ fn graphviz_shows_awkward_names_as_text() {
 fn a_document_that_was_cut_off_says_so() {
     let sandbox = Sandbox::with_grid(9);
     for format in ["dot", "html"] {
-        let run = sandbox
-            .shell(&format!("query db a+ --format {format} --timeout 0s"))
-            .exits(3);
+        let run = sandbox.shell(&format!("query db a+ --format {format} --timeout 0s")).exits(3);
         assert_contains(&run.stdout, "Incomplete");
     }
 }

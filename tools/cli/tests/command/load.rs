@@ -20,19 +20,10 @@ fn with_store() -> Sandbox {
 
 /// A command that has read from its standard input, which is still open.
 fn waiting_for_input(sandbox: &Sandbox, arguments: &[&str]) -> Child {
-    let mut child = sandbox
-        .command(arguments)
-        .stdin(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = sandbox.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
     // More than a pipe holds, so the write ends only once the command is reading.
     let rows = format!("source,target\n{}", "left,right\n".repeat(150_000));
-    child
-        .stdin
-        .as_mut()
-        .unwrap()
-        .write_all(rows.as_bytes())
-        .unwrap();
+    child.stdin.as_mut().unwrap().write_all(rows.as_bytes()).unwrap();
     child
 }
 
@@ -41,47 +32,24 @@ fn load_says_what_it_took_and_draws_no_bar_in_a_pipe() {
     let sandbox = Sandbox::new();
     sandbox.write("e.csv", "Dst;Src;km\nb;a;5\n");
     let done = sandbox.run(&["load", "db", "e.csv"]).exits(0);
-    assert_contains(
-        &done.stderr,
-        "source = `Src`, label = always `edge`, target = `Dst`",
-    );
+    assert_contains(&done.stderr, "source = `Src`, label = always `edge`, target = `Dst`");
     assert_contains(&done.stderr, "loaded 1 edge, 2 nodes and 1 label into db");
     assert_eq!((done.stdout.as_str(), done.stderr.lines().count()), ("", 2));
     assert!(!done.stderr.contains(['\r', '\x1b']));
-    assert_eq!(
-        sandbox
-            .run(&["load", "quiet", "e.csv", "--quiet"])
-            .exits(0)
-            .stderr,
-        ""
-    );
+    assert_eq!(sandbox.run(&["load", "quiet", "e.csv", "--quiet"]).exits(0).stderr, "");
 }
 
 #[test]
 fn bad_input_exits_2_and_changes_nothing() {
     let sandbox = with_store();
     sandbox.write("bad.csv", "source,target\na,b\nc\n");
-    assert_contains(
-        &sandbox.fails(2, &["load", "db", "routes.tsv"]),
-        "--replace",
-    );
-    assert_contains(
-        &sandbox.fails(2, &["load", "db", "bad.csv", "--replace"]),
-        "bad.csv: line 3",
-    );
-    assert_contains(
-        &sandbox.fails(2, &["add", "db", "bad.csv"]),
-        "bad.csv: line 3",
-    );
-    assert_contains(
-        &sandbox.fails(2, &["load", "db", "-", "--replace"]),
-        "standard input",
-    );
+    assert_contains(&sandbox.fails(2, &["load", "db", "routes.tsv"]), "--replace");
+    assert_contains(&sandbox.fails(2, &["load", "db", "bad.csv", "--replace"]), "bad.csv: line 3");
+    assert_contains(&sandbox.fails(2, &["add", "db", "bad.csv"]), "bad.csv: line 3");
+    assert_contains(&sandbox.fails(2, &["load", "db", "-", "--replace"]), "standard input");
     assert_eq!(sandbox.ok(&["export", "db"]), ROUTES);
 
-    let skipped = sandbox
-        .run(&["load", "new", "bad.csv", "--on-error", "skip"])
-        .exits(0);
+    let skipped = sandbox.run(&["load", "new", "bad.csv", "--on-error", "skip"]).exits(0);
     assert_contains(&skipped.stderr, "skipped 1 bad row");
     assert!(sandbox.read("new.skipped").ends_with("\nc\n"));
 }
@@ -92,10 +60,7 @@ fn an_interrupt_or_a_kill_leaves_the_old_store_and_no_lock() {
     for (signal, status) in [(Signal::INT, Some(130)), (Signal::KILL, None)] {
         for arguments in [&["load", "db", "-", "--replace"][..], &["add", "db", "-"]] {
             let mut child = waiting_for_input(&sandbox, arguments);
-            assert_contains(
-                &sandbox.fails(1, &["compact", "db"]),
-                &child.id().to_string(),
-            );
+            assert_contains(&sandbox.fails(1, &["compact", "db"]), &child.id().to_string());
             let input = child.stdin.take();
             kill_process(Pid::from_child(&child), signal).unwrap();
             assert_eq!(child.wait().unwrap().code(), status);
@@ -112,10 +77,7 @@ fn changes_show_in_info_export_and_backup() {
     let sandbox = with_store();
     sandbox.write("more.csv", "from,to,type\nc,d,x\n");
     sandbox.write("less.csv", "from,to,type\na,b,x\na,z,x\n");
-    assert_contains(
-        &sandbox.run(&["add", "db", "more.csv"]).exits(0).stderr,
-        "added 1 edge",
-    );
+    assert_contains(&sandbox.run(&["add", "db", "more.csv"]).exits(0).stderr, "added 1 edge");
     let removed = sandbox.run(&["remove", "db", "less.csv"]).exits(0);
     assert_contains(&removed.stderr, "1 row matched no edge");
     sandbox.ok(&["backup", "db", "copy"]);
@@ -125,10 +87,7 @@ fn changes_show_in_info_export_and_backup() {
         let figures = ["nodes", "edges", "labels", "format_version"].map(|key| &info[key]);
         assert_eq!(json!(figures), json!([4, 2, {"x": 1, "y": 1}, 1]));
         let edges = sandbox.ok(&["export", store, "--nodes", "nodes.tsv"]);
-        assert_eq!(
-            edges,
-            "source\tlabel\ttarget\tkm:int\nb\ty\tc\t\nc\tx\td\t\n"
-        );
+        assert_eq!(edges, "source\tlabel\ttarget\tkm:int\nb\ty\tc\t\nc\tx\td\t\n");
         assert_eq!(sandbox.read("nodes.tsv"), "node\na\nb\nc\nd\n");
     }
     assert_contains(&sandbox.ok(&["info", "db"]), "km (integer)");
@@ -139,11 +98,7 @@ fn changes_show_in_info_export_and_backup() {
 fn check_finds_damage_and_repairs_it() {
     let sandbox = with_store();
     assert_contains(&sandbox.ok(&["check", "db"]), "ok");
-    let entries = |folder| {
-        fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path())
-    };
+    let entries = |folder| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let is_index = |path: &std::path::PathBuf| path.extension().is_some_and(|it| it == "outgoing");
     let index = entries(sandbox.path("db")).find(is_index).unwrap();
     let mut bytes = fs::read(&index).unwrap();
@@ -163,12 +118,7 @@ fn export_ends_quietly_when_its_reader_leaves() {
     Finished::from(load.wait_with_output().unwrap()).exits(0);
     let mut export = sandbox.command(&["export", "db"]).spawn().unwrap();
     drop(export.stdout.take());
-    assert_eq!(
-        Finished::from(export.wait_with_output().unwrap())
-            .exits(0)
-            .stderr,
-        ""
-    );
+    assert_eq!(Finished::from(export.wait_with_output().unwrap()).exits(0).stderr, "");
     sandbox.fails(1, &["export", "db", "--output", "absent/edges.tsv"]);
 }
 

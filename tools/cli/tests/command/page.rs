@@ -25,15 +25,8 @@ fn evaluate(sandbox: &Sandbox, query: &str, expression: &str) -> Option<Value> {
     let mut browser = Command::new(env::var_os("CHROMIUM").unwrap_or("chromium".into()));
     browser.args(FLAGS.split_whitespace());
     // Chromium does not start as root with its sandbox on.
-    browser.args(
-        rustix::process::geteuid()
-            .is_root()
-            .then_some("--no-sandbox"),
-    );
-    browser.arg(format!(
-        "--user-data-dir={}",
-        sandbox.path("profile").display()
-    ));
+    browser.args(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
+    browser.arg(format!("--user-data-dir={}", sandbox.path("profile").display()));
     let Ok(output) = browser.arg(sandbox.path("page.html")).output() else {
         eprintln!("skipped: Chromium is not installed");
         return None;

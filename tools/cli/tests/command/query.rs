@@ -22,23 +22,14 @@ fn each_flag_reaches_the_search() {
         ("--max-length 1", direct),
         ("--avoid b", direct),
         ("--where-edge km<5", round),
-        (
-            "--weight km",
-            "a -x-> b -y-> c  (cost 3)\na -x-> c  (cost 7)\n",
-        ),
+        ("--weight km", "a -x-> b -y-> c  (cost 3)\na -x-> c  (cost 7)\n"),
         ("--count", "2\n"),
         ("--count --limit 1", "1\n"),
         ("--count --mode walk --undirected", "infinite\n"),
         ("--endpoints", "a\tc\n"),
         ("--endpoints --count", "1\n"),
-        (
-            "--endpoints --format jsonl",
-            "{\"start\":\"a\",\"end\":\"c\"}\n",
-        ),
-        (
-            "--strategy yen --threads 3 --memory 64MiB --timeout 1h --limit 1",
-            direct,
-        ),
+        ("--endpoints --format jsonl", "{\"start\":\"a\",\"end\":\"c\"}\n"),
+        ("--strategy yen --threads 3 --memory 64MiB --timeout 1h --limit 1", direct),
     ] {
         assert_eq!(
             sandbox.output(&format!("query db .+ --from a --to c {flags}")),
@@ -46,10 +37,7 @@ fn each_flag_reaches_the_search() {
             "{flags}"
         );
     }
-    assert_eq!(
-        sandbox.output("query db y --from c --undirected"),
-        "c <-y- b\n"
-    );
+    assert_eq!(sandbox.output("query db y --from c --undirected"), "c <-y- b\n");
 }
 
 #[test]
@@ -59,9 +47,7 @@ fn shards_add_up_and_threads_change_nothing() {
     let whole = sandbox.output(&format!("{query} --threads 1"));
     assert_eq!(whole.lines().count(), 8512, "OEIS A007764");
     assert!(sandbox.output(&format!("{query} --threads 4")) == whole);
-    let parts = [0, 1, 2]
-        .map(|part| sandbox.output(&format!("{query} --shard {part}/3")))
-        .concat();
+    let parts = [0, 1, 2].map(|part| sandbox.output(&format!("{query} --shard {part}/3"))).concat();
     let [mut whole, mut parts] = [&whole, &parts].map(|text| text.lines().collect::<Vec<_>>());
     whole.sort_unstable();
     parts.sort_unstable();
@@ -85,26 +71,17 @@ fn mistakes_name_their_cause_and_leave_the_output_alone() {
         (2, "edges.csv rail --cursor c", "cairn load"),
         (1, "nowhere rail", "nowhere"),
     ] {
-        let run = sandbox
-            .shell(&format!("query {line} --output out"))
-            .exits(status);
+        let run = sandbox.shell(&format!("query {line} --output out")).exits(status);
         assert_contains(&run.stderr, cause);
         assert_eq!(sandbox.read("out"), "precious", "{line}");
     }
-    sandbox
-        .shell("query edges.csv rail --output edges.csv")
-        .exits(2);
-    assert_eq!(
-        sandbox.read("edges.csv"),
-        fs::read_to_string(ISLANDS).unwrap()
-    );
+    sandbox.shell("query edges.csv rail --output edges.csv").exits(2);
+    assert_eq!(sandbox.read("edges.csv"), fs::read_to_string(ISLANDS).unwrap());
 }
 
 #[test]
 fn an_unknown_label_is_a_warning() {
-    let run = Sandbox::with_islands()
-        .shell("query db fery? --from Tern")
-        .exits(0);
+    let run = Sandbox::with_islands().shell("query db fery? --from Tern").exits(0);
     assert_eq!(run.stdout, "Tern\n");
     assert_contains(&run.stderr, "warning: ");
     assert_contains(&run.stderr, "fery");
@@ -114,9 +91,7 @@ fn an_unknown_label_is_a_warning() {
 fn statistics_come_last_however_the_run_ends() {
     let sandbox = Sandbox::with_grid(9);
     let stats = |flags: &str, status| {
-        let run = sandbox
-            .shell(&format!("query db a+ --from 0_0 --stats {flags}"))
-            .exits(status);
+        let run = sandbox.shell(&format!("query db a+ --from 0_0 --stats {flags}")).exits(status);
         let stats: Value = serde_json::from_str(run.stderr.lines().last().unwrap()).unwrap();
         assert_eq!(stats["paths"], run.stdout.lines().count(), "{flags}");
         for field in ["seconds", "edges_scanned", "max_delay", "spilled_bytes"] {
@@ -140,9 +115,7 @@ fn statistics_hold_a_count_of_any_size() {
 
 #[test]
 fn a_count_that_times_out_prints_no_number() {
-    let run = Sandbox::with_grid(9)
-        .shell("query db a+ --from 0_0 --count --timeout 50ms")
-        .exits(3);
+    let run = Sandbox::with_grid(9).shell("query db a+ --from 0_0 --count --timeout 50ms").exits(3);
     assert_eq!(run.stdout, "");
     assert_contains(&run.stderr, "at least");
 }
@@ -164,20 +137,10 @@ fn an_empty_answer_gets_a_true_hint() {
         ("y --from a --to c", "not by a path that this query allows"),
         (".+ --from a --to p", "not connected"),
     ] {
-        assert_contains(
-            &sandbox.shell(&format!("query db {query}")).exits(0).stderr,
-            hint,
-        );
+        assert_contains(&sandbox.shell(&format!("query db {query}")).exits(0).stderr, hint);
     }
-    for query in [
-        "x --from a",
-        "x --from a --limit 0",
-        "y/y/y --mode walk --from p",
-    ] {
-        assert_eq!(
-            sandbox.shell(&format!("query db {query}")).exits(0).stderr,
-            ""
-        );
+    for query in ["x --from a", "x --from a --limit 0", "y/y/y --mode walk --from p"] {
+        assert_eq!(sandbox.shell(&format!("query db {query}")).exits(0).stderr, "");
     }
 }
 
@@ -187,38 +150,24 @@ fn prefixes_shorten_text_but_not_data() {
     let turtle = "@prefix ex: <http://e.org/> .\nex:a ex:p <http://o.org/b>, <http://e.org/x/y> .";
     sandbox.write("g.ttl", turtle);
     let query = "query g.ttl ex:p --from ex:a --prefix o=http://o.org/";
-    assert_eq!(
-        sandbox.output(&format!("{query} --to o:b")),
-        "ex:a -ex:p-> o:b\n"
-    );
+    assert_eq!(sandbox.output(&format!("{query} --to o:b")), "ex:a -ex:p-> o:b\n");
     assert_contains(&sandbox.output(query), "ex:a -ex:p-> http://e.org/x/y\n");
     let rows = json_lines(&sandbox.output(&format!("{query} --to o:b --format jsonl")));
-    assert_eq!(
-        rows[0]["nodes"],
-        json!(["http://e.org/a", "http://o.org/b"])
-    );
+    assert_eq!(rows[0]["nodes"], json!(["http://e.org/a", "http://o.org/b"]));
 }
 
 #[test]
 fn a_query_on_an_edge_file_leaves_nothing_behind() {
     let sandbox = Sandbox::with_islands();
     let temporary_files = || fs::read_dir(sandbox.path("tmp")).unwrap().count();
-    assert_eq!(
-        sandbox.output("query edges.csv .+"),
-        sandbox.output("query db .+")
-    );
+    assert_eq!(sandbox.output("query edges.csv .+"), sandbox.output("query db .+"));
     sandbox.write("bad.csv", "source,label,target\na,b,c\nd\n");
     sandbox.shell("query bad.csv .").exits(2);
     assert_eq!(temporary_files(), 0);
 
     // Standard input stays open, so these are stopped in the middle of the load.
-    let loading = |line| {
-        sandbox
-            .command(&words(line))
-            .stdin(std::process::Stdio::piped())
-            .spawn()
-            .unwrap()
-    };
+    let loading =
+        |line| sandbox.command(&words(line)).stdin(std::process::Stdio::piped()).spawn().unwrap();
     crate::graphs::finish_unread(loading("query - . --timeout 50ms")).exits(3);
     assert_eq!(temporary_files(), 0);
     let mut child = loading("query - .");
@@ -233,15 +182,9 @@ fn the_manual_shows_what_its_example_prints() {
     let manual = include_str!("../../../../docs/queries.md");
     let (_, example) = manual.split_once("    $ cairn ").unwrap();
     let mut lines = example.lines().take_while(|line| !line.is_empty());
-    let command = lines
-        .next()
-        .unwrap()
-        .replace("examples/islands.csv", "edges.csv");
+    let command = lines.next().unwrap().replace("examples/islands.csv", "edges.csv");
     let printed = Sandbox::with_islands().output(&command.replace('\'', ""));
-    assert_eq!(
-        printed.lines().collect::<Vec<_>>(),
-        lines.map(str::trim).collect::<Vec<_>>()
-    );
+    assert_eq!(printed.lines().collect::<Vec<_>>(), lines.map(str::trim).collect::<Vec<_>>());
 }
 
 #[test]

@@ -51,8 +51,6 @@ fn a_full_pipe_holds_up_no_timeout() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_a_failure() {
-    let run = Sandbox::with_grid(4)
-        .shell(&format!("{ENDLESS} --output /dev/full"))
-        .exits(1);
+    let run = Sandbox::with_grid(4).shell(&format!("{ENDLESS} --output /dev/full")).exits(1);
     assert_contains(&run.stderr, "/dev/full: No space left");
 }

@@ -16,12 +16,7 @@ fn screen(mut command: Command, enough: &str) -> String {
     grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
     let path = ptsname(&master, Vec::new()).unwrap().into_string().unwrap();
     let end = || File::options().write(true).open(&path).unwrap();
-    let child = command
-        .env("TERM", "xterm")
-        .stdout(end())
-        .stderr(end())
-        .spawn()
-        .unwrap();
+    let child = command.env("TERM", "xterm").stdout(end()).stderr(end()).spawn().unwrap();
     drop(command);
     let (mut master, mut shown, mut buffer) = (File::from(master), String::new(), [0; 4096]);
     while let Ok(size @ 1..) = master.read(&mut buffer) {
@@ -45,36 +40,22 @@ fn colour_is_for_terminals_and_obeys_no_color() {
     assert_contains(&shown(""), "\x1b[36m-ferry->");
     let plain = shown("1");
     assert_contains(&plain, "Skerry -ferry-> Tern");
-    assert!(
-        plain.contains("warning") && !plain.contains('\x1b'),
-        "{plain:?}"
-    );
+    assert!(plain.contains("warning") && !plain.contains('\x1b'), "{plain:?}");
 }
 
 #[test]
 fn a_long_query_to_a_file_shows_a_live_line_and_erases_it() {
     let sandbox = Sandbox::with_grid(9);
-    let command = sandbox.command(&words(
-        "query db a+ --from 0_0 --threads 1 --output /dev/null",
-    ));
+    let command = sandbox.command(&words("query db a+ --from 0_0 --threads 1 --output /dev/null"));
     let shown = screen(command, "rows/s");
     assert_contains(&shown, " rows, length ");
     let (_, last) = shown.rsplit_once("\r\x1b[K").unwrap();
-    assert!(
-        last.contains("stopped") && !last.contains("rows/s"),
-        "{last:?}"
-    );
+    assert!(last.contains("stopped") && !last.contains("rows/s"), "{last:?}");
 }
 
 #[test]
 fn even_exact_csv_sends_a_terminal_no_control_code() {
     let sandbox = Sandbox::with_awkward_names();
-    let shown = screen(
-        sandbox.command(&words("query db . --format csv --exact-text")),
-        "never",
-    );
-    assert!(
-        shown.contains("\n=SUM(A1),") && !shown.contains("\x1b[2J"),
-        "{shown:?}"
-    );
+    let shown = screen(sandbox.command(&words("query db . --format csv --exact-text")), "never");
+    assert!(shown.contains("\n=SUM(A1),") && !shown.contains("\x1b[2J"), "{shown:?}");
 }

@@ -26,9 +26,7 @@ impl Fields {
     /// The field at `position`, which is empty if the row is shorter.
     #[inline]
     pub fn get(&self, position: usize) -> &str {
-        self.spans
-            .get(position)
-            .map_or("", |span| &self.text[span.clone()])
+        self.spans.get(position).map_or("", |span| &self.text[span.clone()])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {

@@ -25,16 +25,8 @@ pub(crate) struct Heading {
 }
 
 /// Neo4j's and Gremlin's types that are stored as text. Elsewhere `dc:date` is just a name.
-const TEXT_TYPES: [&str; 8] = [
-    "char",
-    "date",
-    "datetime",
-    "duration",
-    "localdatetime",
-    "localtime",
-    "point",
-    "time",
-];
+const TEXT_TYPES: [&str; 8] =
+    ["char", "date", "datetime", "duration", "localdatetime", "localtime", "point", "time"];
 
 impl Heading {
     pub fn parse_all<S: AsRef<str>>(header: &[S]) -> Vec<Self> {
@@ -48,11 +40,7 @@ impl Heading {
 
     pub fn parse(text: &str, is_marked: bool) -> Self {
         let text = text.trim();
-        let plain = Self {
-            text: text.to_owned(),
-            name: text.to_owned(),
-            ..Self::default()
-        };
+        let plain = Self { text: text.to_owned(), name: text.to_owned(), ..Self::default() };
         let marked = |name: &str, marker, kind| Self {
             name: name.trim().to_owned(),
             marker,
@@ -106,10 +94,7 @@ impl Heading {
 
 /// `text` without a final bracket, and what is in the bracket.
 fn split_bracket(text: &str, open: char, close: char) -> (&str, Option<&str>) {
-    match text
-        .strip_suffix(close)
-        .and_then(|rest| rest.rsplit_once(open))
-    {
+    match text.strip_suffix(close).and_then(|rest| rest.rsplit_once(open)) {
         Some((before, inside)) => (before, Some(inside)),
         None => (text, None),
     }

@@ -51,11 +51,7 @@ impl Layout {
         let (element, roles, titles) = if is_of_nodes {
             let name = options.node_name.as_ref();
             let name = name.map(|name| roles::find(headings, "--node-name", name));
-            let roles = [
-                Some(roles::node_id(headings, options)?),
-                name.transpose()?,
-                None,
-            ];
+            let roles = [Some(roles::node_id(headings, options)?), name.transpose()?, None];
             (Element::Node, roles, ["node", "name", ""])
         } else {
             let (source, label, target) =
@@ -88,9 +84,7 @@ impl Layout {
             } else if std::mem::take(&mut may_be_weight) && super::is_numeric(sample, position) {
                 heading.name = "weight".to_owned();
             } else if heading.text.starts_with(['~', ':'])
-                && headings
-                    .iter()
-                    .any(|other| other.text != heading.text && has_twin(other))
+                && headings.iter().any(|other| other.text != heading.text && has_twin(other))
             {
                 heading.name = heading.text.clone();
             }
@@ -122,13 +116,9 @@ impl Layout {
         if self.slots.iter().any(|slot| slot.name == name) {
             return Err(invalid(format!("two columns are called {}", shown(&name))));
         }
-        let columns = context
-            .graph
-            .map_or(&[][..], |graph| graph.columns(self.element));
+        let columns = context.graph.map_or(&[][..], |graph| graph.columns(self.element));
         let stored = columns.iter().find(|column| column.name == name);
-        let number = is_named
-            .then(|| output.attribute(self.element, &name))
-            .transpose()?;
+        let number = is_named.then(|| output.attribute(self.element, &name)).transpose()?;
         if let (Some(number), Some(kind)) = (number, heading.kind) {
             output.inference(number).declare(kind);
         }
@@ -164,11 +154,7 @@ impl Layout {
     #[inline]
     pub fn names<'a>(&self, fields: &'a Fields) -> [&'a str; 3] {
         let name = |role: usize, default| self.roles[role].map_or(default, |at| fields.get(at));
-        let middle = if self.element == Element::Edge {
-            DEFAULT_LABEL
-        } else {
-            ""
-        };
+        let middle = if self.element == Element::Edge { DEFAULT_LABEL } else { "" };
         [name(0, ""), name(1, middle), name(2, "")]
     }
 
@@ -185,11 +171,7 @@ impl Layout {
             }
         }
         if let Some((space, _)) = self.spaces.iter().flatten().next() {
-            let _ = write!(
-                reading,
-                "; ids are named like {}",
-                shown(&format!("{space}:ID"))
-            );
+            let _ = write!(reading, "; ids are named like {}", shown(&format!("{space}:ID")));
         }
         output.describe(&reading);
     }
@@ -213,9 +195,7 @@ impl Layout {
             let mut kinds = slot.declared.into_iter().chain(slot.stored);
             let kind = type_name(kinds.find(|&kind| !suits(text, kind))?);
             let (text, name) = (shown(text), shown(&slot.name));
-            Some(format!(
-                "{text} is not of the type {kind}, which the column {name} has"
-            ))
+            Some(format!("{text} is not of the type {kind}, which the column {name} has"))
         })
     }
 
@@ -241,12 +221,7 @@ impl Layout {
         for slot in &self.slots {
             let text = fields.get(slot.position);
             if let Some(number) = slot.number.filter(|_| !text.is_empty()) {
-                output.cell(
-                    number,
-                    text,
-                    fields.kinds.get(slot.position).copied().flatten(),
-                    line,
-                );
+                output.cell(number, text, fields.kinds.get(slot.position).copied().flatten(), line);
             }
         }
         let statement = match self.element {
@@ -254,14 +229,7 @@ impl Layout {
             Element::Node => Statement::Node,
         };
         let ([first, middle, last], [first_space, last_space]) = (names, &mut self.spaces);
-        output.push(
-            statement,
-            [
-                qualify(first_space, first),
-                middle,
-                qualify(last_space, last),
-            ],
-        )
+        output.push(statement, [qualify(first_space, first), middle, qualify(last_space, last)])
     }
 }
 

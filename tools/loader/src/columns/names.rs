@@ -4,10 +4,7 @@ use super::heading::Heading;
 
 /// Names of the source and the target. `id`, `node` or `name` may stand before or after them.
 pub(super) const ENDS: [(&[&str], &[&str]); 6] = [
-    (
-        &["source", "src"],
-        &["target", "dst", "dest", "destination", "tgt", "trg"],
-    ),
+    (&["source", "src"], &["target", "dst", "dest", "destination", "tgt", "trg"]),
     (&["from"], &["to"]),
     (&["subject", "subj"], &["object", "obj"]),
     (&["head"], &["tail"]),
@@ -52,22 +49,15 @@ pub(super) const NODE_IDS: [&str; 5] = ["id", "node", "nodeid", "vertex", "key"]
 /// The columns called by one of `names`: exactly if there are any, else as in `source_node_id`.
 pub(super) fn called(headings: &[Heading], names: &[&str]) -> Vec<usize> {
     fn stem(word: &str) -> &str {
-        let word = word
-            .strip_suffix("id")
-            .or(word.strip_suffix("name"))
-            .unwrap_or(word);
+        let word = word.strip_suffix("id").or(word.strip_suffix("name")).unwrap_or(word);
         let bare = word.strip_suffix("node").or(word.strip_suffix("vertex"));
-        bare.or(word.strip_prefix("node"))
-            .or(word.strip_prefix("id"))
-            .unwrap_or(word)
+        bare.or(word.strip_prefix("node")).or(word.strip_prefix("id")).unwrap_or(word)
     }
     let matching = |form: fn(&str) -> &str| -> Vec<usize> {
         let fits = |at: &usize| names.contains(&form(&headings[*at].word()));
         (0..headings.len()).filter(fits).collect()
     };
-    Some(matching(|word| word))
-        .filter(|exact| !exact.is_empty())
-        .unwrap_or_else(|| matching(stem))
+    Some(matching(|word| word)).filter(|exact| !exact.is_empty()).unwrap_or_else(|| matching(stem))
 }
 
 /// Every pair of columns that `table` makes a source and a target.
@@ -95,10 +85,7 @@ pub(super) fn has_initials(headings: &[Heading]) -> bool {
 
 /// Whether any of `headings` is a name that columns often have.
 pub(crate) fn has_role_word(headings: &[Heading]) -> bool {
-    let ends = ENDS
-        .iter()
-        .chain(&WEAK_ENDS)
-        .flat_map(|pair| [pair.0, pair.1]);
+    let ends = ENDS.iter().chain(&WEAK_ENDS).flat_map(|pair| [pair.0, pair.1]);
     let mut lists = ends.chain([&LABELS[..], &MEASURES, &["id", "id1", "id2"]]);
     has_initials(headings)
         || !weak_pairs(headings).is_empty()
@@ -116,12 +103,8 @@ pub(super) fn weak_pairs(headings: &[Heading]) -> Vec<(usize, usize)> {
         (!is_time).then(|| (end.to_owned(), thing.to_owned()))
     };
     let parts: Vec<_> = headings.iter().map(parts).collect();
-    let qualified = || {
-        parts
-            .iter()
-            .enumerate()
-            .filter_map(|(at, parts)| Some((at, parts.as_ref()?)))
-    };
+    let qualified =
+        || parts.iter().enumerate().filter_map(|(at, parts)| Some((at, parts.as_ref()?)));
     let mut found = pairs(&headings[..headings.len().min(3)], &WEAK_ENDS);
     for (sources, targets) in ENDS {
         for (source, (_, thing)) in qualified().filter(|(_, (end, _))| sources.contains(&&**end)) {

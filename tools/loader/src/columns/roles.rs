@@ -32,9 +32,7 @@ pub fn edge_roles<S: AsRef<str>>(
     target: Option<&str>,
 ) -> Result<Option<(usize, Option<usize>, usize)>> {
     let [source, label, target] = by_name(&Heading::parse_all(names), [source, label, target])?;
-    Ok(source
-        .zip(target)
-        .map(|(source, target)| (source, label, target)))
+    Ok(source.zip(target).map(|(source, target)| (source, label, target)))
 }
 
 fn chosen(options: &Options) -> [Option<&str>; 3] {
@@ -62,25 +60,16 @@ pub(crate) fn find(headings: &[Heading], flag: &str, wanted: &str) -> Result<usi
 fn listed(headings: &[Heading]) -> String {
     const MOST_LISTED: usize = 20;
     if headings.iter().all(|heading| heading.text.is_empty()) {
-        return format!(
-            "the columns have no names, and are numbered from 1 to {}",
-            headings.len()
-        );
+        return format!("the columns have no names, and are numbered from 1 to {}", headings.len());
     }
     let names = headings.iter().take(MOST_LISTED);
     let names: Vec<_> = names.map(|heading| shown(&heading.text)).collect();
-    let more = if headings.len() > MOST_LISTED {
-        ", ..."
-    } else {
-        ""
-    };
+    let more = if headings.len() > MOST_LISTED { ", ..." } else { "" };
     format!("the columns are {}{more}", names.join(", "))
 }
 
 fn marked(headings: &[Heading], marker: Marker) -> Option<usize> {
-    headings
-        .iter()
-        .position(|heading| heading.marker == Some(marker))
+    headings.iter().position(|heading| heading.marker == Some(marker))
 }
 
 fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<usize>; 3]> {
@@ -91,9 +80,7 @@ fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<us
     let target = flagged("--target", chosen[2]).transpose()?;
     if source.is_some() && source == target || label.is_some() && [source, target].contains(&label)
     {
-        return Err(invalid(
-            "--source, --label and --target must name different columns",
-        ));
+        return Err(invalid("--source, --label and --target must name different columns"));
     }
     let [usual_source, usual_target] = match (source, target) {
         (Some(_), Some(_)) => [None, None],
@@ -107,11 +94,7 @@ fn by_name(headings: &[Heading], chosen: [Option<&str>; 3]) -> Result<[Option<us
         Some(_) => marked(headings, Marker::Label).filter(is_free),
         None => labels(headings).find(is_free),
     };
-    Ok([
-        source,
-        label.or(usual_label).filter(|_| !has_no_label),
-        target,
-    ])
+    Ok([source, label.or(usual_label).filter(|_| !has_no_label), target])
 }
 
 fn usual_ends(
@@ -164,9 +147,7 @@ pub(crate) fn is_header(headings: &[Heading], element: Element, options: &Option
         Element::Node => {
             let chosen = [&options.node_id, &options.node_name].map(Option::as_deref);
             chosen.into_iter().flatten().chain(["name"]).any(is_named)
-                || headings
-                    .iter()
-                    .any(|heading| NODE_IDS.contains(&&*heading.word()))
+                || headings.iter().any(|heading| NODE_IDS.contains(&&*heading.word()))
         }
     }
 }
@@ -175,9 +156,7 @@ pub(crate) fn is_header(headings: &[Heading], element: Element, options: &Option
 pub(crate) fn marks_nodes(headings: &[Heading]) -> bool {
     let [id, source, target] = [Marker::Id, Marker::Source, Marker::Target];
     marked(headings, id).is_some()
-        && marked(headings, source)
-            .or(marked(headings, target))
-            .is_none()
+        && marked(headings, source).or(marked(headings, target)).is_none()
 }
 
 /// The column by which edges refer to the nodes of a node file.
@@ -185,11 +164,7 @@ pub(crate) fn node_id(headings: &[Heading], options: &Options) -> Result<usize> 
     if let Some(wanted) = &options.node_id {
         return find(headings, "--node-id", wanted);
     }
-    let usual = || {
-        headings
-            .iter()
-            .position(|heading| NODE_IDS.contains(&&*heading.word()))
-    };
+    let usual = || headings.iter().position(|heading| NODE_IDS.contains(&&*heading.word()));
     Ok(marked(headings, Marker::Id).or_else(usual).unwrap_or(0))
 }
 
@@ -201,11 +176,7 @@ pub(crate) fn of_edges(
     graph: Option<&dyn Graph>,
 ) -> Result<Roles> {
     let [source, mut label, target] = by_name(headings, chosen(options))?;
-    let is_blank = |at: usize| {
-        sample
-            .iter()
-            .all(|row| row.get(at).is_none_or(String::is_empty))
-    };
+    let is_blank = |at: usize| sample.iter().all(|row| row.get(at).is_none_or(String::is_empty));
     if let (Some(source), Some(target)) = (source, target) {
         // Gephi writes an empty Label beside a filled Type.
         if options.label.is_none() && label.is_some_and(is_blank) && !sample.is_empty() {
@@ -238,28 +209,19 @@ pub(crate) fn of_edges(
             }
         }
         (None, Some(target), &[source, ref rest @ ..]) if is_end_chosen && !has_header => {
-            let between = rest
-                .first()
-                .copied()
-                .filter(|&at| at < target && !is_label_settled);
+            let between = rest.first().copied().filter(|&at| at < target && !is_label_settled);
             Ok((source, label.or(between), target))
         }
         (None, Some(target), &[source]) if is_end_chosen => Ok((source, label, target)),
         (Some(source), None, &[target]) if is_end_chosen => Ok((source, label, target)),
         (Some(_), None, _) => Err(lacking("target; name it with --target", headings)),
         (None, Some(_), _) => Err(lacking("source; name it with --source", headings)),
-        _ => Err(lacking(
-            "source and the target; name them with --source and --target",
-            headings,
-        )),
+        _ => Err(lacking("source and the target; name them with --source and --target", headings)),
     }
 }
 
 fn lacking(what: &str, headings: &[Heading]) -> cairn::Error {
-    invalid(format!(
-        "cannot tell which column is the {what}: {}",
-        listed(headings)
-    ))
+    invalid(format!("cannot tell which column is the {what}: {}", listed(headings)))
 }
 
 fn undecided(headings: &[Heading], columns: [usize; 3]) -> cairn::Error {

@@ -23,10 +23,7 @@ const TIME_DIGITS: usize = 9;
 
 fn values(sample: &[Vec<String>], column: usize) -> Vec<&str> {
     let fields = sample.iter().filter_map(|row| row.get(column));
-    fields
-        .map(|field| field.trim())
-        .filter(|field| !field.is_empty())
-        .collect()
+    fields.map(|field| field.trim()).filter(|field| !field.is_empty()).collect()
 }
 
 /// Whether `column` has values, and all are numbers.
@@ -44,9 +41,7 @@ pub(crate) fn third(
     if let Some(known) = graph.and_then(|graph| by_store(graph, &all[1], &all[2])) {
         return Some(known);
     }
-    let sets = all
-        .each_ref()
-        .map(|values| values.iter().collect::<HashSet<_>>());
+    let sets = all.each_ref().map(|values| values.iter().collect::<HashSet<_>>());
     let shared = |a: usize, b: usize| sets[a].intersection(&sets[b]).count();
     let is_id = |value: &&str| value.bytes().all(|byte| byte.is_ascii_digit());
     let has_fractions = !all[2].iter().all(is_id);

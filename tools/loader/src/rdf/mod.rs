@@ -52,19 +52,13 @@ impl BlankScope {
             }
             Self::Stored => ("0".to_owned(), |_| true),
         };
-        Blanks {
-            scope,
-            keeps,
-            numbers: HashMap::new(),
-        }
+        Blanks { scope, keeps, numbers: HashMap::new() }
     }
 }
 
 /// Whether `label` has the form of the names made here: `f2_label` or `f2-7`.
 fn looks_scoped(label: &str) -> bool {
-    let scope = label
-        .strip_prefix('f')
-        .and_then(|rest| rest.split_once(['_', '-']));
+    let scope = label.strip_prefix('f').and_then(|rest| rest.split_once(['_', '-']));
     scope.is_some_and(|(scope, _)| scope.bytes().all(|b| b.is_ascii_digit() || b == b'.'))
 }
 
@@ -110,11 +104,7 @@ impl Triples {
                 TermRef::NamedNode(iri) => name.write_str(iri.as_str()),
                 TermRef::BlankNode(node) => {
                     let (blanks, label) = (&mut self.blanks, node.as_str());
-                    match self
-                        .has_unlabelled_nodes
-                        .then(|| blanks.number(label))
-                        .flatten()
-                    {
+                    match self.has_unlabelled_nodes.then(|| blanks.number(label)).flatten() {
                         Some(number) => write!(name, "_:f{}-{number}", blanks.scope),
                         None if (blanks.keeps)(label) => write!(name, "_:{label}"),
                         None => write!(name, "_:f{}_{label}", blanks.scope),
@@ -124,10 +114,7 @@ impl Triples {
             };
         }
         let [subject, object] = &self.ends;
-        output.push(
-            Statement::Triple,
-            [subject, quad.predicate.as_str(), object],
-        )
+        output.push(Statement::Triple, [subject, quad.predicate.as_str(), object])
     }
 }
 
@@ -171,15 +158,9 @@ pub(crate) fn read(
         "Turtle"
     } else {
         read_lines(Lines::new(stream), &mut triples, output)?;
-        if triples.has_graphs {
-            "N-Quads"
-        } else {
-            "N-Triples"
-        }
+        if triples.has_graphs { "N-Quads" } else { "N-Triples" }
     };
-    output.describe(&format!(
-        "{name}; source = subject, label = predicate, target = object"
-    ));
+    output.describe(&format!("{name}; source = subject, label = predicate, target = object"));
     Ok(())
 }
 
@@ -190,9 +171,7 @@ fn read_lines(mut lines: Lines, triples: &mut Triples, output: &mut Output) -> R
         quads.clear();
         let mut parser = NQuadsParser::new().for_slice(line);
         match parser.try_for_each(|quad| quad.map(|quad| quads.push(quad))) {
-            Ok(()) => quads
-                .iter()
-                .try_for_each(|quad| triples.push(quad, output))?,
+            Ok(()) => quads.iter().try_for_each(|quad| triples.push(quad, output))?,
             Err(_) if str::from_utf8(line).is_err() => output.reject(number, NOT_UTF8, line)?,
             Err(error) => output.reject(number, &cause(&error), line)?,
         }
@@ -207,12 +186,7 @@ fn read_turtle(
     output: &mut Output,
 ) -> Result<()> {
     let mut parser = TriGParser::new();
-    if let Some(base) = context
-        .options
-        .base
-        .clone()
-        .or_else(|| file_iri(context.path))
-    {
+    if let Some(base) = context.options.base.clone().or_else(|| file_iri(context.path)) {
         let wrong = |error| invalid(format!("the base {} is no IRI: {error}", shown(&base)));
         parser = parser.with_base_iri(&base).map_err(wrong)?;
     }
@@ -235,10 +209,7 @@ fn read_turtle(
                     crate::OnError::Skip => "; Turtle has no rows that could be skipped",
                     crate::OnError::Fail => "",
                 };
-                return Err(at_line(
-                    error.location().start.line + 1,
-                    cause(&error) + hint,
-                ));
+                return Err(at_line(error.location().start.line + 1, cause(&error) + hint));
             }
         }
     }
@@ -256,10 +227,7 @@ fn cause(error: &TurtleSyntaxError) -> String {
 
 /// Where a document names no base, its own address is the base (RFC 3986, section 5.1.3).
 fn file_iri(path: &Path) -> Option<String> {
-    let path = path
-        .canonicalize()
-        .ok()
-        .filter(|_| !is_standard_input(path))?;
+    let path = path.canonicalize().ok().filter(|_| !is_standard_input(path))?;
     let mut iri = "file://".to_owned();
     for &byte in path.as_os_str().as_encoded_bytes() {
         if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {

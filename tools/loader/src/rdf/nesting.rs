@@ -30,13 +30,7 @@ pub(crate) struct Shallow<R> {
 
 impl<R> Shallow<R> {
     pub fn new(inner: R) -> Self {
-        Self {
-            inner,
-            place: Place::Code,
-            is_escaped: false,
-            depth: 0,
-            line: 1,
-        }
+        Self { inner, place: Place::Code, is_escaped: false, depth: 0, line: 1 }
     }
 
     fn step(&mut self, byte: u8) {

@@ -32,18 +32,14 @@ impl Banner {
                 is_bipartite: kind == "bip",
                 ..Self::KONECT
             }),
-            [
-                "%matrixmarket" | "matrixmarket",
-                "matrix",
-                "coordinate",
-                ..,
-                symmetry,
-            ] => Some(Self {
-                name: "Matrix Market",
-                is_symmetric: symmetry != "general",
-                is_bipartite: false,
-                has_size_row: true,
-            }),
+            ["%matrixmarket" | "matrixmarket", "matrix", "coordinate", .., symmetry] => {
+                Some(Self {
+                    name: "Matrix Market",
+                    is_symmetric: symmetry != "general",
+                    is_bipartite: false,
+                    has_size_row: true,
+                })
+            }
             _ => None,
         }
     }

@@ -13,9 +13,8 @@ use crate::fault::{at_line, shown};
 use crate::values::{is_no_value, is_number};
 
 /// What pandas, DuckDB, Polars, Power Query, Spark and R put before a column's number.
-const TOOL_STEMS: [&str; 10] = [
-    "", "col", "col_", "column", "column_", "Column", "Column ", "field", "_c", "V",
-];
+const TOOL_STEMS: [&str; 10] =
+    ["", "col", "col_", "column", "column_", "Column", "Column ", "field", "_c", "V"];
 
 pub(super) struct Verdict {
     pub is_header: bool,
@@ -25,10 +24,7 @@ pub(super) struct Verdict {
 
 impl Verdict {
     pub fn sure(is_header: bool) -> Self {
-        Self {
-            is_header,
-            doubt: None,
-        }
+        Self { is_header, doubt: None }
     }
 
     fn likely(is_header: bool, row: &Row) -> Self {
@@ -56,9 +52,7 @@ pub(super) fn judge(sample: &Sample, first: usize, element: Element) -> Result<V
     }
     let headings = Heading::parse_all(&row.fields);
     if element == Element::Node {
-        return Ok(Verdict::sure(
-            row.fields.len() > 1 || has_role_word(&headings),
-        ));
+        return Ok(Verdict::sure(row.fields.len() > 1 || has_role_word(&headings)));
     }
     let rows: Vec<Vec<String>> = below.iter().map(|row| row.fields.clone()).collect();
     let heads_numbers = |at: usize| !is_no_value(&row.fields[at]) && is_numeric(&rows, at);
@@ -120,9 +114,8 @@ fn numbered_stem<'a>(row: &'a Row, below: &[Row]) -> Option<&'a str> {
     // Over numbers, only pandas' empty first name shows that `0,1` is no edge; columns of numbers
     // after the first two may be attributes.
     let named = (0..row.fields.len()).filter(|&at| !row.fields[at].trim().is_empty());
-    let mut beneath = named
-        .take(2)
-        .flat_map(|at| below.iter().filter_map(move |row| row.fields.get(at)));
+    let mut beneath =
+        named.take(2).flat_map(|at| below.iter().filter_map(move |row| row.fields.get(at)));
     let is_alike = |name: &String| parted(name.trim()).is_some_and(|(other, _)| other == stem);
     let is_numbered =
         counts_up && start <= usize::from(!stem.is_empty()) && row.filled().count() > 1;

@@ -77,9 +77,8 @@ pub(crate) fn read(
     let is_list = matches!(format, None | Some(Format::EdgeList | Format::Konect))
         && context.element == Element::Edge;
     let implied = (format == Some(Format::Konect)).then_some(Banner::KONECT);
-    let banner = Banner::of(&text)
-        .or(implied)
-        .filter(|_| is_list && context.options.delimiter.is_none());
+    let banner =
+        Banner::of(&text).or(implied).filter(|_| is_list && context.options.delimiter.is_none());
     let table = match &banner {
         Some(banner) => under_banner(&text, banner)?,
         None => recognise(&text, format, lone_header.as_ref(), context)?,
@@ -94,11 +93,9 @@ pub(crate) fn read(
             });
             header.fields.clone()
         }
-        (_, Some(_), _) => banner::COLUMNS
-            .iter()
-            .take(table.width)
-            .map(|&name| name.into())
-            .collect(),
+        (_, Some(_), _) => {
+            banner::COLUMNS.iter().take(table.width).map(|&name| name.into()).collect()
+        }
         (.., Some(header)) if header.names.len() == table.width => {
             lone_header.insert(header).names.clone()
         }
@@ -114,19 +111,14 @@ pub(crate) fn read(
         layout.prefer_comma();
     }
     // Under the header of an earlier file, the first row is plainly an edge.
-    if let Some(doubt) = table
-        .doubt
-        .as_ref()
-        .filter(|_| table.header.is_some() || lone_header.is_none())
+    if let Some(doubt) =
+        table.doubt.as_ref().filter(|_| table.header.is_some() || lone_header.is_none())
     {
         output.warn(doubt);
     }
     if let Some(title) = &table.title {
         let text = shown(&String::from_utf8_lossy(&title.raw));
-        output.warn(&format!(
-            "line {}: passed over {text}, above the header",
-            title.line
-        ));
+        output.warn(&format!("line {}: passed over {text}, above the header", title.line));
     }
     if let Some(banner) = &banner {
         if banner.is_bipartite {
@@ -146,11 +138,7 @@ pub(crate) fn read(
 }
 
 fn under_banner(text: &[u8], banner: &Banner) -> Result<Table> {
-    let dialect = Dialect {
-        delimiter: BLANKS,
-        trims: false,
-        has_quotes: false,
-    };
+    let dialect = Dialect { delimiter: BLANKS, trims: false, has_quotes: false };
     let mut rows = Sample::new(text, 1, dialect)?.rows;
     rows.retain(|row| !is_marked(&row.raw));
     let sizes = (banner.has_size_row && !rows.is_empty()).then(|| rows.remove(0));
@@ -174,18 +162,8 @@ fn describe(table: &Table) -> String {
         BLANKS => "edge list".to_owned(),
         other => format!("CSV parted by {}", shown(&char::from(other).to_string())),
     };
-    let header = if table.header.is_some() {
-        ""
-    } else {
-        " without a header"
-    };
-    format
-        + header
-        + if table.dialect.trims {
-            ", spaces trimmed"
-        } else {
-            ""
-        }
+    let header = if table.header.is_some() { "" } else { " without a header" };
+    format + header + if table.dialect.trims { ", spaces trimmed" } else { "" }
 }
 
 fn read_rows(
@@ -200,20 +178,12 @@ fn read_rows(
     splitter.keeps_marks = table.header.is_some();
     let header = table.header.as_ref().map(|header| &header.raw[..]);
     // Columns at the end that have no name come from trailing separators, which rows may lack.
-    let unnamed = |row: &sample::Row| {
-        row.fields
-            .iter()
-            .rev()
-            .take_while(|f| f.trim().is_empty())
-            .count()
-    };
+    let unnamed =
+        |row: &sample::Row| row.fields.iter().rev().take_while(|f| f.trim().is_empty()).count();
     let least = least - table.header.as_ref().map_or(0, unnamed);
     let mut watch = Watch::default();
     while let Some(length) = lines.measure()? {
-        if table.comments.cover(
-            strip_mark(&lines.window()[..length]),
-            table.dialect.delimiter,
-        ) {
+        if table.comments.cover(strip_mark(&lines.window()[..length]), table.dialect.delimiter) {
             lines.take(length, 0);
             continue;
         }
@@ -221,10 +191,7 @@ fn read_rows(
         let fields = &splitter.fields;
         let fits = fields.len() == most
             || fields.len() >= least
-                && fields
-                    .iter()
-                    .skip(most)
-                    .all(|field| field.trim().is_empty());
+                && fields.iter().skip(most).all(|field| field.trim().is_empty());
         if let Some(fault) = record.fault {
             output.reject(record.line, fault, record.raw)?;
         } else if fields.spans.iter().all(Range::is_empty)
@@ -277,15 +244,11 @@ impl Watch {
         if strip_mark(record.raw).len() < record.raw.len()
             && !std::mem::replace(&mut self.saw_mark, true)
         {
-            output.warn(&format!(
-                "line {line}: a byte-order mark starts the row, and is kept"
-            ));
+            output.warn(&format!("line {line}: a byte-order mark starts the row, and is kept"));
         }
         if record.is_quoted {
             let holds_row = |field: &str| {
-                let delimiters = field
-                    .bytes()
-                    .filter(|&byte| byte == table.dialect.delimiter);
+                let delimiters = field.bytes().filter(|&byte| byte == table.dialect.delimiter);
                 count_line_ends(field.as_bytes()) > 0
                     && delimiters.count() + 1 >= table.width.max(2)
             };
@@ -298,16 +261,13 @@ impl Watch {
             }
         } else if !self.saw_padding
             && memchr::memchr(b' ', record.raw).is_some()
-            && let Some(name) = layout
-                .names(fields)
-                .into_iter()
-                .find(|name| name.trim_matches(' ') != *name)
+            && let Some(name) =
+                layout.names(fields).into_iter().find(|name| name.trim_matches(' ') != *name)
         {
             self.saw_padding = true;
             let name = shown(name);
-            output.warn(&format!(
-                "line {line}: the spaces round {name} are kept; --trim drops them"
-            ));
+            output
+                .warn(&format!("line {line}: the spaces round {name} are kept; --trim drops them"));
         }
     }
 }

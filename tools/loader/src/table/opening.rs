@@ -17,36 +17,19 @@ use crate::values::is_number;
 pub(super) fn without_known_header(mut sample: Sample, context: &Context<'_>) -> Result<Table> {
     let options = context.options;
     let (width, _) = sample.width();
-    let leading = sample
-        .rows
-        .iter()
-        .take_while(|row| is_marked(&row.raw))
-        .count();
+    let leading = sample.rows.iter().take_while(|row| is_marked(&row.raw)).count();
     let below: Vec<Vec<String>> = (sample.rows.iter().skip(leading + 1))
         .filter(|row| !is_marked(&row.raw))
         .map(|row| row.fields.clone())
         .collect();
     let has_numeric_ids = is_numeric(&below, 0)
         || below.is_empty()
-            && sample
-                .rows
-                .get(leading)
-                .is_some_and(|row| row.filled().all(is_number));
-    let comments = if has_numeric_ids {
-        Comments::All
-    } else {
-        Comments::Remarks
-    };
+            && sample.rows.get(leading).is_some_and(|row| row.filled().all(is_number));
+    let comments = if has_numeric_ids { Comments::All } else { Comments::Remarks };
 
     if let Some((position, fields)) = commented_header(&sample, leading, width, context) {
         sample.rows[position].fields = fields;
-        return Ok(table(
-            sample,
-            Some(position),
-            position + 1,
-            comments,
-            context,
-        ));
+        return Ok(table(sample, Some(position), position + 1, comments, context));
     }
     let may_be_data =
         |row: &Row| !has_numeric_ids && !is_remark(&row.raw) && row.fields.len() == width;

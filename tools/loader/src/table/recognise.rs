@@ -62,14 +62,9 @@ pub(crate) fn recognise(
         Sample::new(text, first_line, dialect)
     };
     // Trimming also lets a quote follow a space, so it is tried first and dropped if needless.
-    let samples = delimiters
-        .into_iter()
-        .map(|delimiter| part(delimiter, true));
+    let samples = delimiters.into_iter().map(|delimiter| part(delimiter, true));
     let mut samples = samples.collect::<Result<Vec<_>>>()?;
-    let explicit = samples
-        .iter()
-        .enumerate()
-        .filter(|(_, of)| of.dialect.delimiter != BLANKS);
+    let explicit = samples.iter().enumerate().filter(|(_, of)| of.dialect.delimiter != BLANKS);
     let headed =
         explicit.filter_map(|(at, of)| Some((of.rows[find_header(of, context)?].line, at)));
     let continues = |sample: &Sample| {
@@ -100,31 +95,20 @@ pub(crate) fn recognise(
         sample = part(delimiter, true)?;
     }
     match find_header(&sample, context) {
-        Some(header) => Ok(table(
-            sample,
-            Some(header),
-            header + 1,
-            Comments::Alone,
-            context,
-        )),
+        Some(header) => Ok(table(sample, Some(header), header + 1, Comments::Alone, context)),
         None => without_known_header(sample, context),
     }
 }
 
 /// The line after Excel's `sep=;`, and that delimiter.
 fn declared_delimiter(text: &[u8]) -> (u64, Option<u8>) {
-    let line = text
-        .split(|byte| matches!(byte, b'\n' | b'\r'))
-        .next()
-        .unwrap_or_default();
+    let line = text.split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
     match line.strip_prefix(b"\"").unwrap_or(line).split_at_checked(4) {
         Some((word, &[delimiter, ref rest @ ..]))
             if word.eq_ignore_ascii_case(b"sep=")
                 && (delimiter.is_ascii_punctuation() && delimiter != b'"'
                     || b" \t".contains(&delimiter))
-                && rest
-                    .iter()
-                    .all(|&byte| byte == delimiter || b"\" ".contains(&byte)) =>
+                && rest.iter().all(|&byte| byte == delimiter || b"\" ".contains(&byte)) =>
         {
             (2, Some(delimiter))
         }
@@ -151,32 +135,18 @@ fn find_header(sample: &Sample, context: &Context<'_>) -> Option<usize> {
     let is_candidate = |&(at, row): &(usize, &Row)| {
         // Prose such as `flights from Rome to Oslo` has the words of a header, but not its width.
         let may_be_prose = sample.dialect.delimiter == BLANKS && (at > 0 || row.fields.len() > 3);
-        let is_wide_as_next = sample
-            .rows
-            .get(at + 1)
-            .is_none_or(|next| next.fields.len() == row.fields.len());
+        let is_wide_as_next =
+            sample.rows.get(at + 1).is_none_or(|next| next.fields.len() == row.fields.len());
         !is_remark(&row.raw)
             && (is_wide_as_next || !may_be_prose)
-            && is_header(
-                &Heading::parse_all(&row.fields),
-                context.element,
-                context.options,
-            )
+            && is_header(&Heading::parse_all(&row.fields), context.element, context.options)
     };
-    let mut rows = sample
-        .rows
-        .iter()
-        .enumerate()
-        .filter(|(_, row)| !is_remark(&row.raw));
+    let mut rows = sample.rows.iter().enumerate().filter(|(_, row)| !is_remark(&row.raw));
     let (position, header) = rows.by_ref().take(LONGEST_TITLE).find(is_candidate)?;
     let is_full =
         |row: &&Row| !is_marked(&row.raw) && row.filled().count() >= header.filled().count();
     let full = sample.rows[..position].iter().filter(is_full);
-    let allowed = if context.element == Element::Node {
-        0
-    } else {
-        MOST_FULL_TITLE_ROWS
-    };
+    let allowed = if context.element == Element::Node { 0 } else { MOST_FULL_TITLE_ROWS };
     (full.clone().count() <= allowed && !sample.recurs(full, position)).then_some(position)
 }
 
@@ -202,9 +172,7 @@ pub(super) fn table(
     Table {
         dialect: sample.dialect,
         first_line: passed.unwrap_or(sample.first_line),
-        width: header
-            .as_ref()
-            .map_or(usual_width, |header| header.fields.len()),
+        width: header.as_ref().map_or(usual_width, |header| header.fields.len()),
         header,
         title: sample.rows.into_iter().find(|row| !is_marked(&row.raw)),
         doubt: None,

@@ -24,20 +24,13 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn filled(&self) -> impl Iterator<Item = &str> {
-        self.fields
-            .iter()
-            .map(|field| field.trim())
-            .filter(|field| !field.is_empty())
+        self.fields.iter().map(|field| field.trim()).filter(|field| !field.is_empty())
     }
 
     /// Whether every delimiter in the row has a space beside it.
     pub fn is_padded(&self) -> bool {
         let is_padded = |pair: &[String]| pair[1].starts_with(' ') || pair[0].ends_with(' ');
-        let mut pairs = self
-            .fields
-            .windows(2)
-            .filter(|pair| !pair[1].is_empty())
-            .peekable();
+        let mut pairs = self.fields.windows(2).filter(|pair| !pair[1].is_empty()).peekable();
         pairs.peek().is_some() && pairs.all(is_padded)
     }
 }
@@ -59,9 +52,8 @@ impl Sample {
             let is_long = record.raw.len() > LONGEST_ROW;
             let kept = if is_long { KEPT_OF_FIELD } else { usize::MAX };
             let fields = splitter.fields.iter().filter(|_| record.fault.is_none());
-            let fields = fields
-                .map(|field| field[..field.floor_char_boundary(kept)].to_owned())
-                .collect();
+            let fields =
+                fields.map(|field| field[..field.floor_char_boundary(kept)].to_owned()).collect();
             let row = Row {
                 line: record.line,
                 raw: record.raw[..record.raw.len().min(LONGEST_ROW)].to_vec(),
@@ -72,11 +64,7 @@ impl Sample {
                 rows.push(row);
             }
         }
-        Ok(Self {
-            dialect,
-            first_line,
-            rows,
-        })
+        Ok(Self { dialect, first_line, rows })
     }
 
     /// The rows that are not comments, or failing those, all that may not be.
@@ -90,10 +78,7 @@ impl Sample {
     pub fn width(&self) -> (usize, usize) {
         let mut counts: BTreeMap<usize, (usize, i64)> = BTreeMap::new();
         for row in self.plain_rows().filter(|row| row.fault.is_none()) {
-            counts
-                .entry(row.fields.len())
-                .or_insert((0, -(row.line as i64)))
-                .0 += 1;
+            counts.entry(row.fields.len()).or_insert((0, -(row.line as i64))).0 += 1;
         }
         let commonest = counts.into_iter().max_by_key(|&(_, rank)| rank);
         commonest.map_or((0, 0), |(width, (count, _))| (width, count))
@@ -102,17 +87,11 @@ impl Sample {
     /// Whether a value of one of `rows` is also in a row from position `from` on.
     pub fn recurs<'a>(&self, rows: impl Iterator<Item = &'a Row>, from: usize) -> bool {
         let values: HashSet<&str> = rows.flat_map(Row::filled).collect();
-        self.rows[from..]
-            .iter()
-            .flat_map(Row::filled)
-            .any(|value| values.contains(value))
+        self.rows[from..].iter().flat_map(Row::filled).any(|value| values.contains(value))
     }
 
     fn parts_most_rows(&self) -> bool {
-        let parted = self
-            .plain_rows()
-            .filter(|row| row.fields.len() != 1)
-            .count();
+        let parted = self.plain_rows().filter(|row| row.fields.len() != 1).count();
         parted * 2 >= self.plain_rows().count() && self.plain_rows().any(|row| row.fields.len() > 1)
     }
 
@@ -155,16 +134,10 @@ pub(crate) fn choose(
     element: Element,
     is_named_csv: bool,
 ) -> Result<Sample> {
-    let position = |delimiter| {
-        samples
-            .iter()
-            .position(|of| of.dialect.delimiter == delimiter)
-    };
+    let position = |delimiter| samples.iter().position(|of| of.dialect.delimiter == delimiter);
     let (blanks, comma) = (position(BLANKS), position(b','));
     let explicit = || (0..samples.len()).filter(|&at| Some(at) != blanks);
-    let alike: Vec<usize> = explicit()
-        .filter(|&at| samples[at].parts_all_rows_alike())
-        .collect();
+    let alike: Vec<usize> = explicit().filter(|&at| samples[at].parts_all_rows_alike()).collect();
     let likeliest = explicit().find(|&at| samples[at].parts_most_rows());
     let delimiter = |at: usize| samples[at].dialect.delimiter;
     let has_loose_commas = comma.is_some_and(|at| !samples[at].has_commas_only_in_numbers());

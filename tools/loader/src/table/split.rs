@@ -77,28 +77,17 @@ impl Splitter {
             let raw = self.unmarked(lines.take(length, 0));
             (raw, self.split_plain(raw).err())
         };
-        Ok(Record {
-            line,
-            raw,
-            fault,
-            is_quoted,
-        })
+        Ok(Record { line, raw, fault, is_quoted })
     }
 
     #[inline]
     fn unmarked<'a>(&self, row: &'a [u8]) -> &'a [u8] {
-        if self.keeps_marks {
-            row
-        } else {
-            strip_mark(row)
-        }
+        if self.keeps_marks { row } else { strip_mark(row) }
     }
 
     #[inline]
     fn split_plain(&mut self, line: &[u8]) -> Result<(), &'static str> {
-        let Dialect {
-            delimiter, trims, ..
-        } = self.dialect;
+        let Dialect { delimiter, trims, .. } = self.dialect;
         let Fields { text, spans, .. } = &mut self.fields;
         text.clear();
         spans.clear();
@@ -129,9 +118,7 @@ impl Splitter {
         // NetworkX ends each line with the edge's properties, as in `{'weight': 3}`.
         if is_blanks
             && line.ends_with(b"}")
-            && spans
-                .get(2)
-                .is_some_and(|third| line[third.start..].starts_with(b"{'"))
+            && spans.get(2).is_some_and(|third| line[third.start..].starts_with(b"{'"))
         {
             spans.truncate(3);
             spans[2].end = line.len();
@@ -165,9 +152,7 @@ impl Splitter {
 
     /// Parts the row at the start of `text`, and gives its length without the line end.
     fn split_quoted(&mut self, text: &[u8], is_all: bool) -> Result<usize, Stop> {
-        let Dialect {
-            delimiter, trims, ..
-        } = self.dialect;
+        let Dialect { delimiter, trims, .. } = self.dialect;
         let is_blanks = delimiter == BLANKS;
         let is_padding =
             |byte: u8| (trims || is_blanks) && byte == b' ' || is_blanks && byte == b'\t';
@@ -177,17 +162,10 @@ impl Splitter {
         self.fields.clear();
         let mut start = text.len() - self.unmarked(text).len();
         loop {
-            start += text[start..]
-                .iter()
-                .take_while(|&&byte| is_padding(byte))
-                .count();
+            start += text[start..].iter().take_while(|&&byte| is_padding(byte)).count();
             let rest = &text[start..];
             let is_quoted = rest.first() == Some(&b'"');
-            let length = if is_quoted {
-                self.unquote(rest)
-            } else {
-                rest.iter().position(is_end)
-            };
+            let length = if is_quoted { self.unquote(rest) } else { rest.iter().position(is_end) };
             // The byte after the end must be in sight too, as it may be the LF of a pair.
             if !is_all && length.is_none_or(|length| length + 1 == rest.len()) {
                 return Err(Stop::NeedsMore);
@@ -201,8 +179,7 @@ impl Splitter {
             if self.fields.len() == MOST_COLUMNS {
                 return Err(Stop::Fault(TOO_WIDE));
             } else if !(is_blanks && raw.is_empty()) {
-                self.fields
-                    .push(str::from_utf8(field).map_err(|_| Stop::Fault(NOT_UTF8))?);
+                self.fields.push(str::from_utf8(field).map_err(|_| Stop::Fault(NOT_UTF8))?);
             }
             start += raw.len();
             match text.get(start) {

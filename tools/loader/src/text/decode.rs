@@ -58,10 +58,7 @@ pub(crate) fn decode(mut inner: Stream, label: Option<&str>) -> Result<Decoded> 
         has_ended: false,
         took_windows_1252: Arc::clone(&took_windows_1252),
     });
-    Ok(Decoded {
-        stream,
-        took_windows_1252,
-    })
+    Ok(Decoded { stream, took_windows_1252 })
 }
 
 /// Mostly Latin text in UTF-16 has a zero in every other byte.

@@ -38,13 +38,7 @@ impl Lines {
     }
 
     pub fn new(stream: Stream) -> Self {
-        Self {
-            stream,
-            buffer: Vec::new(),
-            start: 0,
-            has_ended: false,
-            number: 1,
-        }
+        Self { stream, buffer: Vec::new(), start: 0, has_ended: false, number: 1 }
     }
 
     /// Passes over empty lines.
@@ -143,6 +137,5 @@ pub(crate) fn strip_mark(line: &[u8]) -> &[u8] {
 
 pub(crate) fn count_line_ends(text: &[u8]) -> u64 {
     let ends = memchr2_iter(b'\n', b'\r', text);
-    ends.filter(|&end| !text[end..].starts_with(b"\r\n"))
-        .count() as u64
+    ends.filter(|&end| !text[end..].starts_with(b"\r\n")).count() as u64
 }

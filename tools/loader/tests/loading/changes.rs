@@ -8,9 +8,7 @@ use crate::support::{Scratch, column};
 fn store() -> Scratch {
     let scratch = Scratch::new();
     let text = "source,label,target,km,zip\na,x,b,1,A1\na,x,b,2,B2\nb,y,c,3,C3\n";
-    scratch
-        .load(Load::new(), &[scratch.file("first.csv", text)])
-        .unwrap();
+    scratch.load(Load::new(), &[scratch.file("first.csv", text)]).unwrap();
     scratch
 }
 
@@ -38,14 +36,8 @@ fn a_bad_row_cancels_the_whole_change() {
     let scratch = store();
     let before = scratch.content();
     let file = [scratch.file("more.csv", "source,label,target,km\nc,x,d,4\nd,x,e,far\n")];
-    let error = Load::new()
-        .add(scratch.store(), &file)
-        .unwrap_err()
-        .to_string();
-    assert!(
-        error.contains("more.csv: line 3") && error.contains("`far`"),
-        "{error}"
-    );
+    let error = Load::new().add(scratch.store(), &file).unwrap_err().to_string();
+    assert!(error.contains("more.csv: line 3") && error.contains("`far`"), "{error}");
     let file = [scratch.file("less.csv", "source,label,target\na,x,b\nb,y\n")];
     assert!(Load::new().remove(scratch.store(), &file).is_err());
     assert_eq!(scratch.content(), before);
@@ -54,17 +46,11 @@ fn a_bad_row_cancels_the_whole_change() {
 #[test]
 fn removal_takes_every_equal_edge_and_counts_rows_that_match_none() {
     let scratch = store();
-    let file = [scratch.file(
-        "less.csv",
-        "source,label,target,km\na,x,b,far\nb,x,c,\nq,x,r,\n",
-    )];
+    let file = [scratch.file("less.csv", "source,label,target,km\na,x,b,far\nb,x,c,\nq,x,r,\n")];
     let summary = Load::new().remove(scratch.store(), &file).unwrap();
     assert_eq!((summary.edges, summary.unmatched), (2, 2));
     let content = scratch.content();
-    assert_eq!(
-        (content.brief().as_str(), content.nodes.len()),
-        ("b>y>c", 3)
-    );
+    assert_eq!((content.brief().as_str(), content.nodes.len()), ("b>y>c", 3));
 }
 
 #[test]
@@ -74,20 +60,6 @@ fn triples_and_deduplicated_rows_are_not_added_twice() {
     let added = [(); 2].map(|()| Load::new().add(scratch.store(), &triple).unwrap().edges);
     assert_eq!(added, [1, 0]);
     let again = [scratch.path("first.csv")];
-    assert_eq!(
-        Load::new()
-            .dedup(true)
-            .add(scratch.store(), &again)
-            .unwrap()
-            .repeats,
-        3
-    );
-    assert_eq!(
-        scratch
-            .load(Load::new().dedup(true), &again)
-            .unwrap()
-            .0
-            .brief(),
-        "a>x>b b>y>c"
-    );
+    assert_eq!(Load::new().dedup(true).add(scratch.store(), &again).unwrap().repeats, 3);
+    assert_eq!(scratch.load(Load::new().dedup(true), &again).unwrap().0.brief(), "a>x>b b>y>c");
 }

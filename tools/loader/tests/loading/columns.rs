@@ -34,38 +34,22 @@ fn usual_headers_work_in_any_case_and_order() {
 fn other_columns_are_attributes_and_the_reading_is_reported() {
     let (content, summary) = loaded_with(Load::new(), "e.csv", "km,dst,src,by\n5,b,a,bus\n");
     assert_eq!(content.brief(), "a>edge>b");
-    assert_eq!(
-        content.edge_columns,
-        [column("km", Integer, &["5"]), column("by", Text, &["bus"])]
-    );
+    assert_eq!(content.edge_columns, [column("km", Integer, &["5"]), column("by", Text, &["bus"])]);
     let reading = "CSV; source = `src`, label = always `edge`, target = `dst`; attributes km, by";
-    assert!(
-        summary.readings[0].ends_with(reading),
-        "{:?}",
-        summary.readings
-    );
+    assert!(summary.readings[0].ends_with(reading), "{:?}", summary.readings);
 }
 
 #[test]
 fn content_settles_files_without_a_known_header() {
     for (text, edges) in [
         ("p#1 q\np#2 q\n", "p#1>edge>q p#2>edge>q"),
-        (
-            "12e4567890,007\n1e5,1.0\n",
-            "12e4567890>edge>007 1e5>edge>1.0",
-        ),
+        ("12e4567890,007\n1e5,1.0\n", "12e4567890>edge>007 1e5>edge>1.0"),
         ("a\tx\tb\nb\ty\tc\n", "a>x>b b>y>c"),
         ("a b x\nb c y\n", "a>x>b b>y>c"),
         ("1,knows,2\n", "1>knows>2"),
         ("a,x,b\nc,x,d\n", "a>x>b c>x>d"),
-        (
-            "<e:a>\t<e:p>\t<e:b>\n<e:b>\t<e:p>\t<e:c>\n",
-            "<e:a>><e:p>><e:b> <e:b>><e:p>><e:c>",
-        ),
-        (
-            "who,whom,start,end\na,b,1999,2001\nb,c,2002,2003\n",
-            "a>edge>b b>edge>c",
-        ),
+        ("<e:a>\t<e:p>\t<e:b>\n<e:b>\t<e:p>\t<e:c>\n", "<e:a>><e:p>><e:b> <e:b>><e:p>><e:c>"),
+        ("who,whom,start,end\na,b,1999,2001\nb,c,2002,2003\n", "a>edge>b b>edge>c"),
         ("1,2,knows\n", "1>knows>2"),
         ("1 2 0.5\n2 3 1\n", "1>edge>2 2>edge>3"),
         ("1 2 1082040961\n", "1>edge>2"),
@@ -74,23 +58,14 @@ fn content_settles_files_without_a_known_header() {
         ("u,v,weight\n1,2,3\n", "1>edge>2"),
         ("start end\nend middle\n", "start>edge>end end>edge>middle"),
         ("a,from\nfrom,to\n", "a>edge>from from>edge>to"),
-        (
-            "New York\tSan Jose\nSan Jose\tLima\n",
-            "New York>edge>San Jose San Jose>edge>Lima",
-        ),
+        ("New York\tSan Jose\nSan Jose\tLima\n", "New York>edge>San Jose San Jose>edge>Lima"),
         ("#a\t#b\n#b\tc\n", "#a>edge>#b #b>edge>c"),
-        (
-            "source,target\n#a,b\n# c,d\n# a remark\n",
-            "#a>edge>b # c>edge>d",
-        ),
+        ("source,target\n#a,b\n# c,d\n# a remark\n", "#a>edge>b # c>edge>d"),
     ] {
         assert_eq!(loaded(text).brief(), edges, "{text}");
     }
     let weighted = loaded("a;b;1,5\nb;c;2\n");
-    assert_eq!(
-        weighted.edge_columns,
-        [column("weight", Float, &["1.5", "2.0"])]
-    );
+    assert_eq!(weighted.edge_columns, [column("weight", Float, &["1.5", "2.0"])]);
 }
 
 #[test]
@@ -119,55 +94,25 @@ fn flags_settle_it() {
     for (load, text, edges) in [
         (new().source("1").label("2").target("3"), "1 2 3\n", "1>2>3"),
         (new().source("1").target("2"), "1 2 3\n", "1>edge>2"),
-        (
-            new().format(cairn_loader::Format::Konect),
-            "1 2 3\n",
-            "1>edge>2",
-        ),
+        (new().format(cairn_loader::Format::Konect), "1 2 3\n", "1>edge>2"),
         (new().label("3"), "1 2 3\n", "1>3>2"),
         (new().target("3"), "1 2 3\n", "1>2>3"),
         (new().target("2"), "1 2 3\n", "1>edge>2"),
-        (
-            new().source("Whom").target("who"),
-            "Report\nwho,whom,type\na,b,x\n",
-            "b>x>a",
-        ),
-        (
-            new().source("target").target("source"),
-            "source,target\na,b\n",
-            "b>edge>a",
-        ),
-        (
-            new().label("none"),
-            "source,target,type\na,b,x\n",
-            "a>edge>b",
-        ),
+        (new().source("Whom").target("who"), "Report\nwho,whom,type\na,b,x\n", "b>x>a"),
+        (new().source("target").target("source"), "source,target\na,b\n", "b>edge>a"),
+        (new().label("none"), "source,target,type\na,b,x\n", "a>edge>b"),
         (new().header(true), "person,friend\nada,bo\n", "ada>edge>bo"),
         (new().header(false), "source,target\n", "source>edge>target"),
         (new().comments(true), "#a b\nc d\n", "c>edge>d"),
         (new().comments(false), "#a b\nc d\n", "#a>edge>b c>edge>d"),
         (new().delimiter(':'), "a,1:b,2\n", "a,1>edge>b,2"),
-        (
-            new().quotes(false),
-            "source\ttarget\n\"a\t\"b\"\n",
-            "\"a>edge>\"b\"",
-        ),
+        (new().quotes(false), "source\ttarget\n\"a\t\"b\"\n", "\"a>edge>\"b\""),
         (new().trim(true), "source,target\n a ,b\n", "a>edge>b"),
     ] {
         assert_eq!(loaded_with(load, "input", text).0.brief(), edges, "{text}");
     }
-    refused_with(
-        new().source("who"),
-        "e.csv",
-        "from,to\na,b\n",
-        &["`who`", "`from`, `to`"],
-    );
-    refused_with(
-        new().source("1").target("1"),
-        "e.csv",
-        "a,b\n",
-        &["different"],
-    );
+    refused_with(new().source("who"), "e.csv", "from,to\na,b\n", &["`who`", "`from`, `to`"]);
+    refused_with(new().source("1").target("1"), "e.csv", "a,b\n", &["different"]);
     refused("source,target,km,km\na,b,1,2\n", &["two columns", "km"]);
 }
 
@@ -175,16 +120,10 @@ fn flags_settle_it() {
 fn node_files_give_attributes_isolated_nodes_and_names() {
     let scratch = Scratch::new();
     let edges = [scratch.file("edges.csv", "from,to\n1,2\n2,9\n")];
-    let nodes = scratch.file(
-        "nodes.csv",
-        "code,id,height\nSYD,1,6\nLIS,2,\nSYD,3,1\n,4,2\n",
-    );
+    let nodes = scratch.file("nodes.csv", "code,id,height\nSYD,1,6\nLIS,2,\nSYD,3,1\n,4,2\n");
     let (content, _) = scratch.load(Load::new().nodes(&nodes), &edges).unwrap();
     assert_eq!(content.nodes, ["1", "2", "3", "4", "9"]);
-    assert_eq!(
-        content.node_columns[1],
-        column("height", Integer, &["6", "_", "1", "2", "_"])
-    );
+    assert_eq!(content.node_columns[1], column("height", Integer, &["6", "_", "1", "2", "_"]));
 
     let named = Load::new().nodes(&nodes).node_name("code");
     let (content, summary) = scratch.load(named, &edges).unwrap();
@@ -198,9 +137,7 @@ fn node_files_give_attributes_isolated_nodes_and_names() {
     let list = scratch.file("list.txt", "New York\n1\n");
     let (content, _) = scratch.load(Load::new().nodes(list), &edges).unwrap();
     assert_eq!(content.nodes, ["New York", "1", "2", "9"]);
-    let error = scratch
-        .load(Load::new().node_name("code"), &edges)
-        .unwrap_err();
+    let error = scratch.load(Load::new().node_name("code"), &edges).unwrap_err();
     assert!(error.to_string().contains("--nodes"));
 }
 
@@ -234,11 +171,7 @@ fn a_first_row_that_may_be_a_header_is_never_taken_silently() {
         ("u,v\na,b\nb,c\n", 3, "pass --header"),
         ("person friend\nada bob\nbob cyd\n", 3, "pass --header"),
         ("person,friend\nada,bob\ncyd,dan\n", 3, "pass --header"),
-        (
-            "rex,type,dog\ntom,sees,ada\nada,sees,tom\n",
-            2,
-            "pass --no-header",
-        ),
+        ("rex,type,dog\ntom,sees,ada\nada,sees,tom\n", 2, "pass --no-header"),
     ] {
         let (content, summary) = loaded_with(Load::new(), "input", text);
         assert_eq!(content.edges.len(), edges, "{text}");

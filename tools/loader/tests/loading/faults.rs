@@ -31,22 +31,14 @@ fn skipped_rows_are_counted_and_saved() {
     let scratch = Scratch::new();
     let rows = BAD_ROWS.map(|(row, _)| format!("{row}\nz,x,z\n")).concat();
     let file = [scratch.file("e.csv", chain(0) + &rows)];
-    let (content, summary) = scratch
-        .load(Load::new().on_error(OnError::Skip), &file)
-        .unwrap();
-    assert_eq!(
-        (content.nodes.len(), content.edges.len(), summary.skipped),
-        (1, 6, 6)
-    );
+    let (content, summary) = scratch.load(Load::new().on_error(OnError::Skip), &file).unwrap();
+    assert_eq!((content.nodes.len(), content.edges.len(), summary.skipped), (1, 6, 6));
     assert_eq!(summary.skipped_file, Some(scratch.path("store.skipped")));
     let saved = std::fs::read_to_string(scratch.path("store.skipped")).unwrap();
     let lines: Vec<&str> = saved.lines().collect();
     for (at, (row, cause)) in BAD_ROWS.into_iter().enumerate() {
         let place = format!("e.csv: line {}: ", 2 + 2 * at);
-        assert!(
-            lines[2 * at].contains(&place) && lines[2 * at].contains(cause),
-            "{saved}"
-        );
+        assert!(lines[2 * at].contains(&place) && lines[2 * at].contains(cause), "{saved}");
         assert_eq!(lines[2 * at + 1], row);
     }
     let (_, clean) = loaded_with(Load::new().on_error(OnError::Skip), "e.csv", chain(1));
@@ -58,9 +50,7 @@ fn skipped_rows_never_overwrite_an_input() {
     let scratch = Scratch::new();
     let text = chain(1) + "bad\n";
     let file = [scratch.file("store.skipped", &text)];
-    let error = scratch
-        .load(Load::new().on_error(OnError::Skip), &file)
-        .unwrap_err();
+    let error = scratch.load(Load::new().on_error(OnError::Skip), &file).unwrap_err();
     assert!(error.to_string().contains("--skipped"), "{error}");
     assert_eq!(std::fs::read_to_string(&file[0]).unwrap(), text);
 }
@@ -70,53 +60,32 @@ fn long_names_load_and_endless_lines_are_refused() {
     let long = "x".repeat(1 << 20);
     assert_eq!(loaded(format!("source,target\na,{long}\n")).nodes[1], long);
     let endless = long.repeat(17);
-    for (name, start) in [
-        ("e.csv", "source,target\na,"),
-        ("e.nt", "\n<e:a> <e:p> \""),
-        ("e.jsonl", "\n{\"a\":\""),
-    ] {
-        refused_with(
-            Load::new(),
-            name,
-            format!("{start}{endless}"),
-            &["line 2", "16 MiB"],
-        );
+    for (name, start) in
+        [("e.csv", "source,target\na,"), ("e.nt", "\n<e:a> <e:p> \""), ("e.jsonl", "\n{\"a\":\"")]
+    {
+        refused_with(Load::new(), name, format!("{start}{endless}"), &["line 2", "16 MiB"]);
     }
     refused(
         format!("source,target\na,\"{}", format!("{long}\n").repeat(17)),
         &["line 2", "16 MiB"],
     );
-    refused(
-        format!("source,target\n{}", "a,".repeat(5000)),
-        &["line 2", "2048"],
-    );
+    refused(format!("source,target\n{}", "a,".repeat(5000)), &["line 2", "2048"]);
 }
 
 #[test]
 fn a_failed_or_cancelled_load_leaves_the_old_store() {
     let scratch = Scratch::new();
-    let (old, _) = scratch
-        .load(Load::new(), &[scratch.file("old.csv", chain(2))])
-        .unwrap();
-    let (good, bad) = (
-        scratch.file("good.csv", chain(50_000)),
-        scratch.file("bad.csv", chain(1) + "x"),
-    );
+    let (old, _) = scratch.load(Load::new(), &[scratch.file("old.csv", chain(2))]).unwrap();
+    let (good, bad) =
+        (scratch.file("good.csv", chain(50_000)), scratch.file("bad.csv", chain(1) + "x"));
     assert!(Load::new().run(scratch.store(), &[&good]).is_err());
     assert!(scratch.load(Load::new(), &[&good, &bad]).is_err());
-    assert!(
-        scratch
-            .load(Load::new(), &[&good, &scratch.path("absent.csv")])
-            .is_err()
-    );
+    assert!(scratch.load(Load::new(), &[&good, &scratch.path("absent.csv")]).is_err());
 
     let flag = Arc::new(AtomicBool::new(false));
     let load = Load::new()
         .cancel(Arc::clone(&flag))
         .progress(move |_| flag.store(true, Ordering::Relaxed));
-    assert_eq!(
-        scratch.load(load, &[&good]).unwrap_err().kind(),
-        ErrorKind::Cancelled
-    );
+    assert_eq!(scratch.load(load, &[&good]).unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(scratch.content(), old);
 }

@@ -24,12 +24,8 @@ fn file(codec: Compression) -> Vec<u8> {
         for position in 0..4 {
             let mut column = group.next_column().unwrap().unwrap();
             let written = match position {
-                0 => column
-                    .typed::<Int64Type>()
-                    .write_batch(&[1, i64::MAX], None, None),
-                2 => column
-                    .typed::<DoubleType>()
-                    .write_batch(&[2.0], Some(&[0, 1]), None),
+                0 => column.typed::<Int64Type>().write_batch(&[1, i64::MAX], None, None),
+                2 => column.typed::<DoubleType>().write_batch(&[2.0], Some(&[0, 1]), None),
                 _ => column.typed::<ByteArrayType>().write_batch(
                     &["1".into(), "20".into()],
                     None,
@@ -54,10 +50,7 @@ fn the_usual_codecs_load_with_their_types() {
     let wrapped = CODECS[0].1(&file(Compression::UNCOMPRESSED));
     for bytes in codecs.map(file).into_iter().chain([wrapped]) {
         let content = loaded(bytes);
-        assert_eq!(
-            content.brief(),
-            ["1>edge>1 9223372036854775807>edge>20"; 2].join(" ")
-        );
+        assert_eq!(content.brief(), ["1>edge>1 9223372036854775807>edge>20"; 2].join(" "));
         let columns = [
             column("km", Float, &["_", "2.0", "_", "2.0"]),
             column("zip", Text, &["1", "20", "1", "20"]),
@@ -74,15 +67,9 @@ fn damage_is_an_error_and_never_a_shorter_graph() {
     for place in (5..whole.len()).step_by(13) {
         let mut damaged = whole.clone();
         damaged[place] ^= 0x55;
-        match scratch.load(
-            cairn_loader::Load::new(),
-            &[scratch.file("e.parquet", damaged)],
-        ) {
+        match scratch.load(cairn_loader::Load::new(), &[scratch.file("e.parquet", damaged)]) {
             Ok((content, _)) => assert_eq!(content.edges.len(), 4, "byte {place}"),
-            Err(error) => assert!(
-                error.to_string().contains("e.parquet"),
-                "byte {place}: {error}"
-            ),
+            Err(error) => assert!(error.to_string().contains("e.parquet"), "byte {place}: {error}"),
         }
     }
 }
@@ -99,17 +86,12 @@ fn a_uuid_has_the_name_that_it_has_in_text_files() {
     for byte in [0x41, 0xfe] {
         let mut column = group.next_column().unwrap().unwrap();
         let typed = column.typed::<FixedLenByteArrayType>();
-        typed
-            .write_batch(&[vec![byte; 16].into()], None, None)
-            .unwrap();
+        typed.write_batch(&[vec![byte; 16].into()], None, None).unwrap();
         column.close().unwrap();
     }
     group.close().unwrap();
     assert_eq!(
         loaded(writer.into_inner().unwrap()).nodes,
-        [
-            "41414141-4141-4141-4141-414141414141",
-            "fefefefe-fefe-fefe-fefe-fefefefefefe"
-        ]
+        ["41414141-4141-4141-4141-414141414141", "fefefefe-fefe-fefe-fefe-fefefefefefe"]
     );
 }

@@ -16,29 +16,14 @@ fn turtle_triples_and_quads_give_one_graph_without_repeats() {
     );
     let content = loaded(triples);
     let five = "\"5\"^^<http://www.w3.org/2001/XMLSchema#integer>";
-    assert_eq!(
-        content.nodes,
-        [
-            "http://e/a",
-            "http://e/é",
-            "\"two\\nlines A\"@en",
-            five,
-            "\"s\""
-        ]
-    );
+    assert_eq!(content.nodes, ["http://e/a", "http://e/é", "\"two\\nlines A\"@en", five, "\"s\""]);
     assert_eq!(content.edges.len(), 4);
 
     let turtle = "# note\nBASE <http://e/x/y>\nPREFIX e: <../>\ne:a e:p <../é>, '''two\nlines A'''@EN, 5; e:p 's', 's' .";
     assert_eq!(loaded(turtle), content);
-    assert_eq!(
-        loaded(format!("\u{feff}{}", triples.replace('\n', "\r"))),
-        content
-    );
-    let (quads, summary) = loaded_with(
-        Load::new(),
-        "input",
-        triples.replace(" .\n", " <http://e/g> .\n"),
-    );
+    assert_eq!(loaded(format!("\u{feff}{}", triples.replace('\n', "\r"))), content);
+    let (quads, summary) =
+        loaded_with(Load::new(), "input", triples.replace(" .\n", " <http://e/g> .\n"));
     assert_eq!(quads, content);
     assert_warns(&summary, "graph names");
 }
@@ -83,14 +68,7 @@ fn blank_nodes_of_different_files_stay_apart() {
 fn unlabelled_nodes_get_the_same_names_in_every_load() {
     let text = "@prefix : <e:> . :a :p [ :q ( 1 [] ) ] .";
     let content = loaded(text);
-    assert_eq!(
-        content
-            .nodes
-            .iter()
-            .filter(|name| name.starts_with("_:"))
-            .count(),
-        4
-    );
+    assert_eq!(content.nodes.iter().filter(|name| name.starts_with("_:")).count(), 4);
     assert_eq!(loaded(text), content);
 }
 
@@ -116,10 +94,7 @@ fn mistakes_name_their_line() {
 #[test]
 fn nesting_is_bounded_but_brackets_in_text_are_free() {
     let deep = "([".repeat(6000);
-    refused(
-        format!("@prefix : <e:> .\n:a :p {}", "(".repeat(10_001)),
-        &["line 2", "10000"],
-    );
+    refused(format!("@prefix : <e:> .\n:a :p {}", "(".repeat(10_001)), &["line 2", "10000"]);
     let text = format!(
         "@prefix : <e:> . # {deep}\n:a :p '', '\\'{deep}', \"\"\"a\"\"{deep}\"\"\", <e:{}> .",
         "(".repeat(10_001)
@@ -133,10 +108,7 @@ fn trig_loads_the_triples_of_all_its_graphs_once() {
         GRAPH e:h { e:a e:p _:b }\n{ e:c e:p e:a }\n";
     for name in ["graphs.trig", "input"] {
         let (content, summary) = loaded_with(Load::new(), name, text);
-        assert_eq!(
-            content.brief().replace("http://e/", ""),
-            "a>p>_:b _:b>p>c c>p>a"
-        );
+        assert_eq!(content.brief().replace("http://e/", ""), "a>p>_:b _:b>p>c c>p>a");
         assert_warns(&summary, "graph names");
     }
 }

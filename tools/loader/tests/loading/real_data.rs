@@ -24,10 +24,7 @@ fn tables_load_without_options() {
         ("codex-m.tsv", false, 206_205),
         ("wordnet.tsv", true, 377_592 - 13_040),
     ] {
-        let summary = Load::new()
-            .dedup(dedup)
-            .run(scratch.path(name), &[data.join(name)])
-            .unwrap();
+        let summary = Load::new().dedup(dedup).run(scratch.path(name), &[data.join(name)]).unwrap();
         assert_eq!((summary.edges, summary.warnings), (edges, vec![]), "{name}");
     }
 }
@@ -37,12 +34,8 @@ fn air_routes_can_be_named_by_code() {
     let (Some(data), scratch) = (data(), Scratch::new()) else {
         return;
     };
-    let load = Load::new()
-        .nodes(data.join("air-routes-latest-nodes.csv"))
-        .node_name("code");
-    let (content, _) = scratch
-        .load(load, &[data.join("air-routes-latest-edges.csv")])
-        .unwrap();
+    let load = Load::new().nodes(data.join("air-routes-latest-nodes.csv")).node_name("code");
+    let (content, _) = scratch.load(load, &[data.join("air-routes-latest-edges.csv")]).unwrap();
     assert_eq!((content.edges.len(), &*content.nodes[55]), (57_645, "SYD"));
 }
 

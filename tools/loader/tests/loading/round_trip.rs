@@ -46,14 +46,8 @@ fn cells() -> impl Strategy<Value = Vec<Cell>> {
         prop::num::f64::SUBNORMAL,
         select(&[0.0, -0.0, 3.0, 1e15][..])
     ];
-    let text = prop_oneof![
-        text(),
-        select(&["1", "2.5", "true"][..]).prop_map(str::to_owned)
-    ];
-    vec(
-        prop::option::weighted(0.7, (any::<i64>(), float, any::<bool>(), text)),
-        3,
-    )
+    let text = prop_oneof![text(), select(&["1", "2.5", "true"][..]).prop_map(str::to_owned)];
+    vec(prop::option::weighted(0.7, (any::<i64>(), float, any::<bool>(), text)), 3)
 }
 
 fn columns() -> impl Strategy<Value = Vec<(&'static str, ColumnType)>> {
@@ -64,10 +58,7 @@ fn columns() -> impl Strategy<Value = Vec<(&'static str, ColumnType)>> {
         ColumnType::Text,
         ColumnType::Text,
     ];
-    let parts = (
-        subsequence(&COLUMN_NAMES[..], 0..=3),
-        vec(select(kinds.to_vec()), 3),
-    );
+    let parts = (subsequence(&COLUMN_NAMES[..], 0..=3), vec(select(kinds.to_vec()), 3));
     parts.prop_map(|(names, kinds)| names.into_iter().zip(kinds).collect())
 }
 

@@ -13,9 +13,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[test]
 fn every_way_of_saving_gives_the_same_graph() {
     let (header, rows) = CLEAN.split_once('\n').unwrap();
-    let quoted = CLEAN
-        .lines()
-        .map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")));
+    let quoted = CLEAN.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")));
     let quoted: String = quoted.collect();
     let texts = [
         format!("\u{feff}{CLEAN}"),
@@ -56,10 +54,7 @@ fn every_way_of_saving_gives_the_same_graph() {
 #[test]
 fn quoted_fields_hold_anything_and_lines_are_still_counted() {
     let text = "source,target\n\"a,\"\"b\"\"\r\nc\",\" d \"\n5\" nail,e\n";
-    assert_eq!(
-        loaded(text).brief(),
-        "a,\"b\"\r\nc>edge> d  5\" nail>edge>e"
-    );
+    assert_eq!(loaded(text).brief(), "a,\"b\"\r\nc>edge> d  5\" nail>edge>e");
     refused(format!("{text}lone\n"), &["line 5"]);
     let literal = loaded("source\ttarget\nrome\t\"Roma\"@it\n");
     assert_eq!(literal.brief(), "rome>edge>\"Roma\"@it");
@@ -81,11 +76,8 @@ fn doubtful_readings_are_pointed_out() {
 #[test]
 fn the_encoding_is_settled_however_late_the_first_accent_comes() {
     let ascii = chain(40_000).into_bytes();
-    let (content, summary) = loaded_with(
-        Load::new(),
-        "e.csv",
-        [&ascii[..], b"a,x,caf\xe9\n"].concat(),
-    );
+    let (content, summary) =
+        loaded_with(Load::new(), "e.csv", [&ascii[..], b"a,x,caf\xe9\n"].concat());
     assert_eq!(content.nodes.last().unwrap(), "café");
     assert_warns(&summary, "Windows-1252");
 
@@ -101,10 +93,8 @@ fn the_encoding_is_settled_however_late_the_first_accent_comes() {
 
 #[test]
 fn other_encodings_must_be_named() {
-    for (encoding, name) in [
-        (encoding_rs::GBK, "北京市"),
-        (encoding_rs::WINDOWS_1251, "Москва"),
-    ] {
+    for (encoding, name) in [(encoding_rs::GBK, "北京市"), (encoding_rs::WINDOWS_1251, "Москва")]
+    {
         let text = format!("source,target\na,{name}\n");
         let bytes = encoding.encode(&text).0;
         refused(&bytes, &["line 2", "--encoding"]);
@@ -121,11 +111,6 @@ fn rows_may_straddle_the_blocks_in_which_a_file_is_read() {
     for shift in 0..row.len() {
         let long = "y".repeat((256 << 10) - 100 + shift);
         let text = format!("source,label,target\r\na,x,{long}\r\n{}end", row.repeat(10));
-        refused_with(
-            Load::new().delimiter(','),
-            "input",
-            &text,
-            &["line 23:", "`end`"],
-        );
+        refused_with(Load::new().delimiter(','), "input", &text, &["line 23:", "`end`"]);
     }
 }

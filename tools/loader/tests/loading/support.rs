@@ -49,11 +49,7 @@ pub struct Content {
 pub type Column = (String, ColumnType, Vec<String>);
 
 pub fn column(name: &str, kind: ColumnType, values: &[&str]) -> Column {
-    (
-        name.to_owned(),
-        kind,
-        values.iter().map(|&value| value.to_owned()).collect(),
-    )
+    (name.to_owned(), kind, values.iter().map(|&value| value.to_owned()).collect())
 }
 
 impl Content {
@@ -63,11 +59,7 @@ impl Content {
         let (mut edges, mut ids) = (Vec::new(), Vec::new());
         let listed = database.for_each_edge(|id, source, label, target| {
             ids.push(id);
-            edges.push([
-                name(source),
-                graph.label_name(label)?.into_owned(),
-                name(target),
-            ]);
+            edges.push([name(source), graph.label_name(label)?.into_owned(), name(target)]);
             Ok(())
         });
         listed.unwrap();
@@ -81,8 +73,7 @@ impl Content {
             };
             let values = |at| ids.iter().map(|&id| text(at, id)).collect();
             let all = graph.columns(element).iter().enumerate();
-            all.map(|(at, column)| (column.name.clone(), column.kind, values(at)))
-                .collect()
+            all.map(|(at, column)| (column.name.clone(), column.kind, values(at))).collect()
         };
         Self {
             nodes: (0..graph.node_count()).map(name).collect(),
@@ -104,10 +95,7 @@ pub fn loaded_with(load: Load, name: &str, content: impl AsRef<[u8]>) -> (Conten
     let scratch = Scratch::new();
     let outcome = scratch.load(load, &[scratch.file(name, &content)]);
     outcome.unwrap_or_else(|error| {
-        panic!(
-            "{error}\nfor {:.300?}",
-            String::from_utf8_lossy(content.as_ref())
-        )
+        panic!("{error}\nfor {:.300?}", String::from_utf8_lossy(content.as_ref()))
     })
 }
 
@@ -121,9 +109,7 @@ pub fn loaded(content: impl AsRef<[u8]>) -> Content {
 #[track_caller]
 pub fn refused_with(load: Load, name: &str, content: impl AsRef<[u8]>, parts: &[&str]) {
     let scratch = Scratch::new();
-    let error = scratch
-        .load(load, &[scratch.file(name, content)])
-        .unwrap_err();
+    let error = scratch.load(load, &[scratch.file(name, content)]).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Invalid, "{error}");
     for part in parts.iter().chain([&name]) {
         assert!(error.to_string().contains(part), "no {part:?} in: {error}");
@@ -139,10 +125,7 @@ pub fn refused(content: impl AsRef<[u8]>, parts: &[&str]) {
 #[track_caller]
 pub fn assert_warns(summary: &Summary, part: &str) {
     let warnings = &summary.warnings;
-    assert!(
-        warnings.iter().any(|warning| warning.contains(part)),
-        "no {part:?} in {warnings:?}"
-    );
+    assert!(warnings.iter().any(|warning| warning.contains(part)), "no {part:?} in {warnings:?}");
 }
 
 pub type Compress = fn(&[u8]) -> Vec<u8>;

@@ -6,15 +6,10 @@ use cairn_loader::{Load, Summary};
 use crate::support::{Column, assert_warns, column, loaded, loaded_with, refused};
 
 fn read(delimiter: char, heading: &str, values: &[&str]) -> (Column, Summary) {
-    let rows = values
-        .iter()
-        .map(|value| format!("a{delimiter}b{delimiter}\"{value}\"\n"));
+    let rows = values.iter().map(|value| format!("a{delimiter}b{delimiter}\"{value}\"\n"));
     let header = format!("from{delimiter}to{delimiter}{heading}\n");
-    let (mut content, summary) = loaded_with(
-        Load::new(),
-        "e.csv",
-        rows.fold(header, |all, row| all + &row),
-    );
+    let (mut content, summary) =
+        loaded_with(Load::new(), "e.csv", rows.fold(header, |all, row| all + &row));
     (content.edge_columns.remove(0), summary)
 }
 
@@ -32,11 +27,7 @@ fn a_column_takes_the_narrowest_type_that_fits_all_its_values() {
         (';', &["2.500", "1.5"], Float, &["2.5", "1.5"]),
     ];
     for (delimiter, values, kind, expected) in cases {
-        assert_eq!(
-            read(delimiter, "v", values).0,
-            column("v", kind, expected),
-            "{values:?}"
-        );
+        assert_eq!(read(delimiter, "v", values).0, column("v", kind, expected), "{values:?}");
     }
 }
 
@@ -61,10 +52,7 @@ fn text_that_a_number_would_change_stays_text() {
 
 #[test]
 fn surprises_are_pointed_out() {
-    assert_warns(
-        &read(',', "v", &["1", "about 2", "3"]).1,
-        "`about 2` on line 3",
-    );
+    assert_warns(&read(',', "v", &["1", "about 2", "3"]).1, "`about 2` on line 3");
     assert_warns(&read(',', "v", &["1", "n/a"]).1, "taken as missing");
     let (ambiguous, summary) = read(',', "v", &["1,500", "2"]);
     assert_eq!(ambiguous, column("v", Text, &["1,500", "2"]));
@@ -74,30 +62,18 @@ fn surprises_are_pointed_out() {
 #[test]
 fn a_header_may_declare_the_type() {
     assert_eq!(read(',', "v:string", &["1"]).0, column("v", Text, &["1"]));
-    assert_eq!(
-        read(',', "v:Double", &["1"]).0,
-        column("v", Float, &["1.0"])
-    );
+    assert_eq!(read(',', "v:Double", &["1"]).0, column("v", Float, &["1.0"]));
     assert_eq!(read(',', "v:int", &["007"]).0, column("v", Integer, &["7"]));
     assert_eq!(read(',', "v:int", &[""]).0, column("v", Integer, &["_"]));
-    assert_eq!(
-        read(',', "dc:date", &["1"]).0,
-        column("dc:date", Integer, &["1"])
-    );
-    refused(
-        "from,to,v:int\na,b,1\na,b,1.5\n",
-        &["line 3", "`1.5`", "int"],
-    );
+    assert_eq!(read(',', "dc:date", &["1"]).0, column("dc:date", Integer, &["1"]));
+    refused("from,to,v:int\na,b,1\na,b,1.5\n", &["line 3", "`1.5`", "int"]);
 }
 
 #[test]
 fn the_last_value_of_a_long_file_can_still_decide() {
     let text = format!("from;to;v\n{}a;b;1,5\n", "a;b;2.500\n".repeat(30_000));
     let (_, kind, values) = &loaded(text).edge_columns[0];
-    assert_eq!(
-        (*kind, &*values[0], &*values[30_000]),
-        (Float, "2500.0", "1.5")
-    );
+    assert_eq!((*kind, &*values[0], &*values[30_000]), (Float, "2500.0", "1.5"));
 }
 
 #[test]
