@@ -7,7 +7,7 @@ from pathlib import Path
 
 import graphs
 from harness import Bench, best_of, measure
-from workloads import Workload
+from workloads import Workload, across_grid
 
 SHARDS = 8
 
@@ -20,14 +20,19 @@ def yen(bench: Bench) -> None:
 
 
 def cursor(bench: Bench) -> None:
-    workload = bench.workload("grid-all")
+    """The second workload is long enough to be saved several times."""
+    long = across_grid(8, "grid-long", limit=bench.scaled(20_000_000))
+    for workload in bench.workload("grid-all"), long:
 
-    def with_cursor() -> float:
-        with tempfile.TemporaryDirectory(dir=bench.scratch) as folder:
-            return bench.run(workload, "--cursor", "bench", "--cursor-dir", folder).wall
+        def with_cursor(workload: Workload = workload) -> float:
+            with tempfile.TemporaryDirectory(dir=bench.scratch) as folder:
+                return bench.run(workload, "--cursor", "bench", "--cursor-dir", folder).wall
 
-    kept, plain = best_of(with_cursor, lambda: bench.run(workload).wall, rounds=15)
-    bench.ratio("grid-all: with a cursor / without", kept, plain, at_most=1.05)
+        def without(workload: Workload = workload) -> float:
+            return bench.run(workload).wall
+
+        kept, plain = best_of(with_cursor, without, rounds=15)
+        bench.ratio(f"{workload.name}: with a cursor / without", kept, plain, at_most=1.05)
 
 
 def delta(bench: Bench) -> None:
@@ -53,7 +58,7 @@ def delta(bench: Bench) -> None:
 
 
 def threads(bench: Bench) -> None:
-    both_open = Workload("open-ends", "streets 300", "a+", max_length=10 if bench.scale >= 1 else 3)
+    both_open = Workload("open-ends", "streets 300", "a+", max_length=8 if bench.scale >= 1 else 3)
     for workload in bench.workload("grid-all"), both_open:
         one, two = best_of(*(bench.timer(workload, "--threads", count) for count in (1, 2)))
         bench.ratio(f"{workload.name}: one thread / two", one, two, at_least=1.6)

@@ -192,7 +192,7 @@ impl View {
     }
 
     /// As [`steps`](Self::steps), for callers that cannot stop: returns the work done.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(&mut self, node: NodeId, scan: &Scan, out: &mut Vec<Step>) -> Result<usize> {
         out.clear();
         let mut scanned = 0;

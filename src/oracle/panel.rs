@@ -24,6 +24,8 @@ pub(crate) struct Panel<M> {
     blockers: Option<Exclusion>,
     /// How often the present question has been left open.
     pub(crate) attempts: u32,
+    /// The work of those attempts.
+    spent: u64,
     pub(crate) answers: u64,
     pub(crate) strategy: &'static str,
     /// The completion that the last [`Verdict::Shortest`] found.
@@ -45,6 +47,7 @@ impl<M: Metric> Panel<M> {
             precedents: Precedents::default(),
             blockers: None,
             attempts: 0,
+            spent: 0,
             answers: 0,
             strategy: plan.name,
             witness: Vec::new(),
@@ -61,7 +64,8 @@ impl<M: Metric> Panel<M> {
         let outcome = self.look_up(product, request, meter).transpose().unwrap_or_else(|| {
             let began = meter.work();
             let outcome = self.attempt(product, request, meter);
-            outcome.inspect(|_| self.precedents.earn(request, meter.work() - began))
+            self.spent += meter.work() - began;
+            outcome.inspect(|_| self.precedents.earn(request, std::mem::take(&mut self.spent)))
         });
         match outcome {
             Ok(_) => (self.attempts, self.answers) = (0, self.answers + 1),

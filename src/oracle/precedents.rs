@@ -26,6 +26,8 @@ struct Precedent<M> {
 struct Place<M> {
     /// The work that may yet be risked on precedents here: what has been spent without them.
     credit: u64,
+    /// The most work that has failed to make one. It is not tried again with less.
+    too_little: u64,
     precedents: Vec<Precedent<M>>,
 }
 
@@ -84,7 +86,8 @@ impl<M: Metric> Precedents<M> {
         }
         blockers.sort_unstable();
         blockers.dedup();
-        let is_promising = blockers.len() <= MOST_BLOCKERS && place.credit > DEAR;
+        let is_promising =
+            blockers.len() <= MOST_BLOCKERS && place.credit > DEAR.max(place.too_little);
         if is_promising { Advice::Relax(blockers, 2 * place.credit) } else { Advice::None }
     }
 
@@ -113,7 +116,10 @@ impl<M: Metric> Precedents<M> {
                 (bound.min(request.ceiling.plus(M::hops(1))), Vec::new())
             }
             Some((Verdict::AtLeast(bound), _)) => (bound, Vec::new()),
-            None => return,
+            None => {
+                place.too_little = place.too_little.max(work);
+                return;
+            }
         };
         if place.precedents.len() == MOST_AT_A_PLACE {
             place.precedents.remove(0);

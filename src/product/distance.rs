@@ -24,6 +24,7 @@ use crate::{NodeId, Step};
 const AMPLE_CREDIT: u64 = 1 << 15;
 /// The nodes whose edges are fetched together.
 const PREFETCH: usize = 32;
+const CACHED_NODES: NodeId = 1 << 18;
 /// The work between two looks at the clock and the memory.
 const CHECK_INTERVAL: u64 = 256;
 
@@ -175,27 +176,33 @@ impl<M: Metric> Distance<M> {
             };
             self.radius = distance.plus(M::hops(1));
             let states = state.as_ref().map_or(backward.nfa.start(), std::slice::from_ref);
-            let credit = paid - self.spent;
             if paid < AMPLE_CREDIT {
                 let degree =
                     |&q: &StateId| reader.view.degree(node, &backward.way_in(q, reader).scan);
-                if states.iter().map(degree).any(|degree| degree > credit) {
+                if states.iter().map(degree).any(|degree| degree > paid - self.spent) {
                     return Ok(true);
                 }
             }
             self.pass(state, node);
-            let mut work = self.look_ahead(&backward, reader, state);
-            let is_used = |used: &Exclusion| used.contains_node(node);
-            if state.is_some() || reader.view.allows_node(node)? && !used.is_some_and(is_used) {
-                for &state in states {
-                    work +=
-                        reader.view.read(node, &backward.way_in(state, reader).scan, &mut steps)?;
-                    if let Some(used) = used {
-                        steps.retain(|&step| !used.blocks(step));
-                    }
-                    self.expand(&backward, reader, (distance, node, state), &steps)?;
+            let mut expand = |ball: &mut Self, reader: &mut Reader, state| {
+                ball.expand(&backward, reader, used, (distance, node, state), &mut steps)
+            };
+            let work = match state {
+                Some(state) => {
+                    self.prefetch(&backward, reader, state);
+                    expand(self, reader, state)?
                 }
-            }
+                None => {
+                    let mut work = self.skip_goals(&backward, reader);
+                    let is_used = used.is_some_and(|used| used.contains_node(node));
+                    if !is_used && reader.view.allows_node(node)? {
+                        for &state in states {
+                            work += expand(self, reader, state)?;
+                        }
+                    }
+                    work
+                }
+            };
             meter.add(work.max(1));
             self.spent += work.max(1) as u64;
         }
@@ -203,42 +210,42 @@ impl<M: Metric> Distance<M> {
         Ok(self.is_complete() || self.spent >= paid)
     }
 
-    /// Makes the reads after that of `state` cheaper, and returns the work that this took.
-    #[inline]
-    fn look_ahead(
-        &mut self,
-        backward: &Backward,
-        reader: &Reader,
-        state: Option<StateId>,
-    ) -> usize {
-        match (state, self.next_goal, backward.nfa.start()) {
-            (None, Some(first), &[accepting]) if matches!(self.destination.goals, Goals::Any) => {
-                let (next, work) =
-                    reader.view.skip_bare(first, &backward.way_in(accepting, reader).scan);
-                self.next_goal = Some(next);
-                return work;
-            }
-            (Some(_), ..) if self.prefetched > 0 => self.prefetched -= 1,
-            (Some(state), ..) if self.line.len() >= 8 * PREFETCH => {
-                let nodes: [NodeId; PREFETCH] = std::array::from_fn(|index| self.line[index].0);
-                reader.view.prefetch(&nodes, &backward.way_in(state, reader).scan);
-                self.prefetched = PREFETCH - 1;
-            }
-            _ => {}
+    /// Where every node is a goal, passes over some that no last step reaches. Returns the work.
+    fn skip_goals(&mut self, backward: &Backward, reader: &Reader) -> usize {
+        let (Goals::Any, Some(first), &[accepting]) =
+            (&self.destination.goals, self.next_goal, backward.nfa.start())
+        else {
+            return 0;
+        };
+        let (next, work) = reader.view.skip_bare(first, &backward.way_in(accepting, reader).scan);
+        self.next_goal = Some(next);
+        work
+    }
+
+    /// Makes the reads after that of `state` quicker, on a graph too large for the processor's cache.
+    #[inline(always)]
+    fn prefetch(&mut self, backward: &Backward, reader: &Reader, state: StateId) {
+        if self.prefetched > 0 {
+            self.prefetched -= 1;
+        } else if reader.view.node_count() > CACHED_NODES && self.line.len() >= 8 * PREFETCH {
+            let nodes: [NodeId; PREFETCH] = std::array::from_fn(|index| self.line[index].0);
+            reader.view.prefetch(&nodes, &backward.way_in(state, reader).scan);
+            self.prefetched = PREFETCH - 1;
         }
-        0
     }
 
     /// The frontier's nearest member. A goal stands for all its accepting states.
-    #[inline]
+    #[inline(always)]
     fn nearest(&mut self, reader: &Reader) -> Option<(M, NodeId, Option<StateId>)> {
-        self.next_goal = self.next_goal.and_then(|from| match &self.destination.goals {
-            Goals::Any => (from < reader.view.node_count()).then_some(from),
-            Goals::One(goal) => (from <= *goal).then_some(*goal),
-            Goals::Several(goals) => goals.range(from..).next(),
-        });
-        if let Some(goal) = self.next_goal {
-            return Some((M::ZERO, goal, None));
+        if let Some(from) = self.next_goal {
+            self.next_goal = match &self.destination.goals {
+                Goals::Any => (from < reader.view.node_count()).then_some(from),
+                Goals::One(goal) => (from <= *goal).then_some(*goal),
+                Goals::Several(goals) => goals.range(from..).next(),
+            };
+            if let Some(goal) = self.next_goal {
+                return Some((M::ZERO, goal, None));
+            }
         }
         while M::WEIGHTED
             && let Some(&Reverse((distance, node, state))) = self.heap.peek()
@@ -254,7 +261,7 @@ impl<M: Metric> Distance<M> {
     }
 
     /// Takes what [`nearest`](Self::nearest) gave off the frontier.
-    #[inline]
+    #[inline(always)]
     fn pass(&mut self, state: Option<StateId>, node: NodeId) {
         match state {
             None => self.next_goal = node.checked_add(1),
@@ -266,19 +273,24 @@ impl<M: Metric> Distance<M> {
         }
     }
 
-    /// Offers a distance to all that reach (`node`, `state`) against one of `steps`.
-    #[inline]
+    /// Offers a distance to all that reach (`node`, `state`) in one step. Returns the work.
+    #[inline(always)]
     fn expand(
         &mut self,
         backward: &Backward,
-        reader: &Reader,
+        reader: &mut Reader,
+        used: Option<&Exclusion>,
         (distance, node, state): (M, NodeId, StateId),
-        steps: &[Step],
-    ) -> crate::Result<()> {
-        let (only, terminal) = (backward.way_in(state, reader).only, self.destination.terminal);
+        steps: &mut Vec<Step>,
+    ) -> crate::Result<usize> {
+        let WayIn { scan, only } = backward.way_in(state, reader);
+        let (work, terminal) = (reader.view.read(node, scan, steps)?, self.destination.terminal);
+        if let Some(used) = used {
+            steps.retain(|&step| !used.blocks(step));
+        }
         for &step in steps.iter().filter(|step| terminal != Some(step.node)) {
             let farther = distance.plus(M::step(reader.price::<M>(step)?));
-            if let Some(before) = only {
+            if let Some(before) = *only {
                 self.relax(step.node, before, farther);
                 continue;
             }
@@ -288,7 +300,7 @@ impl<M: Metric> Distance<M> {
                 }
             }
         }
-        Ok(())
+        Ok(work)
     }
 
     #[inline(always)]

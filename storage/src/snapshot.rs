@@ -136,11 +136,9 @@ impl Snapshot {
         labels: &[LabelId],
     ) -> NodeId {
         self.segments.iter().fold(nodes.end, |end, segment| {
-            let adjacency = segment.adjacency(direction);
+            let first = segment.adjacency(direction).first_with_label(nodes.start..end, labels);
             // Damage is left for `edges` to report.
-            (nodes.start..end)
-                .find(|&node| adjacency.may_have(node, labels).unwrap_or(true))
-                .unwrap_or(end)
+            first.map_or(nodes.start, |first| first.unwrap_or(end))
         })
     }
 

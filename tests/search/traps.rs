@@ -203,3 +203,13 @@ fn a_long_required_length_is_met_where_paths_are_plenty() {
     let words = "a{120} from=k0 to=k149 limit=3";
     assert_eq!(bounded(&Arc::new(graph), words, Answer::Paths, 20_000_000).0, [120; 3]);
 }
+
+/// Every path ends `n12`, `t`, and asks again about the long loop that only returns to `n12`.
+#[test]
+fn a_question_that_every_path_raises_is_answered_once() {
+    let mut graph = cable(12, 2);
+    graph.add("n12", "a", "t");
+    graph.add_chain("a", &[vec!["n12".into()], numbered("l", 5000), vec!["n12".into()]].concat());
+    let words = "a* from=n0 to=t strategy=yen";
+    assert_eq!(bounded(&Arc::new(graph), words, Answer::Paths, 200 << 12).0, [13; 1 << 12]);
+}

@@ -221,8 +221,11 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
         // What the vector holds already must stay.
         let mut found = all.clone();
         graph.edges(node, direction, Some(&wanted), &mut found)?;
-        let first = graph.first_with_label(node..node + 1, direction, &wanted);
-        assert!(first == node || found.len() == all.len());
+        for before in [0, 1, 6, 300] {
+            let nodes = node.saturating_sub(before)..graph.node_count().min(node + 1 + before);
+            let first = graph.first_with_label(nodes, direction, &wanted);
+            assert!(first <= node || found.len() == all.len());
+        }
         assert!(
             found
                 .iter()

@@ -15,6 +15,9 @@ use crate::error::Result;
 use crate::manifest::{Extent, SegmentEntry};
 use crate::{Edge, LabelId, NodeId};
 
+/// A search for a label reads this many records at a time, and gives up after so many.
+const PASSED_AT_ONCE: u64 = 64;
+const MOST_PASSED: u64 = 1 << 12;
 /// Up to so many records for each wanted label, reading them all is quicker than searching.
 const SCANNED_PER_LABEL: u64 = 24;
 /// How many nodes are fetched together.
@@ -136,20 +139,45 @@ impl Adjacency {
         Ok(())
     }
 
-    /// False only if no record of `node` has one of the ascending `labels`.
-    #[inline(always)]
-    pub fn may_have(&self, node: NodeId, labels: &[LabelId]) -> Result<bool> {
-        let run = self.run(node)?;
-        let count = run.end - run.start;
-        if count == 0 || count > SCANNED_PER_LABEL {
-            return Ok(count > 0);
+    /// The first of `nodes` that may have a record with one of the ascending `labels`. Their
+    /// records lie together, so this is one pass over them.
+    pub fn first_with_label(
+        &self,
+        nodes: Range<NodeId>,
+        labels: &[LabelId],
+    ) -> Result<Option<NodeId>> {
+        let mut nodes = nodes.start..nodes.end.min(self.extent.nodes.end);
+        if nodes.is_empty() {
+            return Ok(None);
         }
-        let records = self.records(run)?;
-        let label = |nth| self.label.of(&records[nth * self.record_bytes..]) as LabelId;
-        Ok(match labels {
-            &[wanted] => (0..count as usize).any(|nth| label(nth) == wanted),
-            _ => (0..count as usize).any(|nth| labels.binary_search(&label(nth)).is_ok()),
-        })
+        let (start, end) = (self.bucket(nodes.start)?.start, self.bucket(nodes.end - 1)?.end);
+        let (count, mut position) = (end.saturating_sub(start).min(MOST_PASSED), start);
+        'pass: while position < start + count {
+            // A piece at a time, so that no more blocks are verified than are read.
+            let piece = (start + count - position).min(PASSED_AT_ONCE);
+            let records = self.records(position..position + piece)?;
+            for nth in 0..piece as usize {
+                let label = self.label.of(&records[nth * self.record_bytes..]) as LabelId;
+                if labels == [label] || labels.len() > 1 && labels.binary_search(&label).is_ok() {
+                    break 'pass;
+                }
+                position += 1;
+            }
+        }
+        if position >= end {
+            return Ok(None);
+        }
+        // The node sought is the first whose bucket ends after `position`. It is often near.
+        let mut stride = 1;
+        while nodes.len() > 1 {
+            let probe = nodes.start + stride.min(nodes.len() as NodeId / 2) - 1;
+            if self.bucket(probe)?.end > position {
+                nodes.end = probe + 1;
+            } else {
+                (nodes.start, stride) = (probe + 1, stride.saturating_mul(4));
+            }
+        }
+        Ok(Some(nodes.start))
     }
 
     /// Appends the edges of `node` that have this label and neighbour.

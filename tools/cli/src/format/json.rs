@@ -68,7 +68,7 @@ impl Container {
 fn is_plain(text: &[u8]) -> bool {
     let is_odd =
         |byte: u8| (byte.wrapping_sub(b' ') > b'~' - b' ') | matches!(byte, b'"' | b'\\' | b'<');
-    let has_odd = |word: &[u8; 8]| u64::from_ne_bytes(word.map(|byte| is_odd(byte).into())) != 0;
+    let has_odd = |word: &[u8; 8]| word.iter().fold(false, |found, &byte| found | is_odd(byte));
     match text.last_chunk() {
         Some(last) => !has_odd(last) && !text.as_chunks().0.iter().any(has_odd),
         None => !text.iter().copied().any(is_odd),
