@@ -20,8 +20,10 @@ fn screen(mut command: Command, enough: &str) -> String {
     drop(command);
     let (mut master, mut shown, mut buffer) = (File::from(master), String::new(), [0; 4096]);
     while let Ok(size @ 1..) = master.read(&mut buffer) {
+        // Only once: a second signal would end it before its last words.
+        let is_signalled = shown.contains(enough);
         shown += &String::from_utf8_lossy(&buffer[..size]);
-        if shown.contains(enough) {
+        if !is_signalled && shown.contains(enough) {
             signal(&child, Signal::INT);
         }
     }
