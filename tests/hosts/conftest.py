@@ -1,6 +1,8 @@
 """The stores that the hosts are tested on, made by the command."""
 
+import faulthandler
 import random
+import signal
 
 import pytest
 from support import command, write_csv
@@ -17,6 +19,15 @@ NAMES = [
     "thirteen byte",
     "ünï😀\u2028",
 ]
+
+
+@pytest.fixture(autouse=True)
+def interruptible():
+    """A background job inherits an ignored SIGINT, and a search that is not stopped never ends."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    faulthandler.dump_traceback_later(1200, exit=True)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 def make(directory, header, edges, *flags):
