@@ -13,8 +13,9 @@ use crate::{Answer, Database, Error, ErrorKind, Operator, Query, Result};
 
 const FIRST_SAVE_AFTER: Duration = Duration::from_millis(750);
 const LEAST_INTERVAL: Duration = Duration::from_secs(1);
-/// The search runs this many times as long as the last save took, so saving costs under 5 %.
-const WORK_PER_SAVE: u32 = 30;
+/// The search runs this many times as long as the last save took. The next one may cost more, as
+/// the heap grows.
+const WORK_PER_SAVE: u32 = 100;
 
 /// A named search that outlives its process.
 ///
