@@ -72,10 +72,17 @@ build_release() {
 
 # Installs Python packages into $venv, and puts that first on the path. Arguments go to pip.
 need_python() {
-    if [ ! -x "$venv/bin/pip" ] || ! "$venv/bin/python" -c ''; then
-        python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
-        python3 -m venv --clear "$venv" >&2
-    fi
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" </dev/null >&2
+    mkdir -p "$cache"
+    (
+        flock 9
+        # pip takes a package whose installation was cut short for installed, so start afresh then.
+        if [ ! -e "$venv/whole" ] || ! "$venv/bin/python" -c 'import pip'; then
+            python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+            python3 -m venv --clear "$venv" >&2
+        fi
+        rm -f "$venv/whole"
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" </dev/null >&2
+        touch "$venv/whole"
+    ) 9>"$venv.lock"
     export PATH=$venv/bin:$PATH
 }

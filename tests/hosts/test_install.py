@@ -7,6 +7,7 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 from support import BUILD, ROOT
@@ -69,3 +70,23 @@ def test_cargo_package(repository):
     run("cargo", "package", "--quiet", "--locked", *(f"-p{p}" for p in PUBLISHED), cwd=repository)
     archives = {file.name.rsplit("-", 1)[0] for file in BUILD.parent.glob("package/*.crate")}
     assert archives >= set(PUBLISHED)
+
+
+def test_set_up_mends_an_installation_that_was_cut_short(tmp_path):
+    wheel = tmp_path / "probe-1-py3-none-any.whl"
+    with zipfile.ZipFile(wheel, "w") as archive:
+        archive.writestr("probe.py", "def main(): print('whole')")
+        for name, text in {
+            "METADATA": "Metadata-Version: 2.1\nName: probe\nVersion: 1",
+            "WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any",
+            "entry_points.txt": "[console_scripts]\nprobe = probe:main",
+            "RECORD": "",
+        }.items():
+            archive.writestr(f"probe-1.dist-info/{name}", text)
+
+    def set_up(script):
+        script = f"XDG_CACHE_HOME={tmp_path}; . scripts/common.sh; {script}"
+        return subprocess.run(["bash", "-c", script], cwd=ROOT, capture_output=True, text=True)
+
+    assert set_up(f"need_python {wheel}; rm $venv/bin/probe; need_python ./nothing").returncode
+    assert set_up(f"need_python {wheel}; probe").stdout == "whole\n"
