@@ -224,14 +224,15 @@ impl Queue {
 
     pub(crate) fn save(&mut self, out: &mut dyn Write) -> Result<()> {
         state::write(out, self)?;
-        let mut records = Vec::new();
+        let mut buffer = Vec::new();
         for log in self.logs() {
             let mut offset = 0;
             loop {
-                log.copy_from(offset, SECTION_SIZE, &mut records).map_err(merge::unreadable)?;
-                state::write_bytes(out, &records)?;
-                offset += records.len() as u64;
-                if records.is_empty() {
+                let bytes =
+                    log.bytes(offset, SECTION_SIZE, &mut buffer).map_err(merge::unreadable)?;
+                state::write_bytes(out, bytes)?;
+                offset += bytes.len() as u64;
+                if bytes.is_empty() {
                     break;
                 }
             }
@@ -244,11 +245,13 @@ impl Queue {
         let mut queue: Self = state::read(input)?;
         let mut spilled_bytes = 0;
         for log in queue.logs() {
-            while let records = state::read_bytes(input)?
-                && !records.is_empty()
+            let mut fits = true;
+            while let bytes = state::read_bytes(input)?
+                && !bytes.is_empty()
             {
-                log.extend(&records);
-                if log.memory() > keep {
+                log.extend(&bytes);
+                fits &= log.memory() <= keep;
+                if !fits {
                     spilled_bytes += spill(log, directory)?;
                 }
             }

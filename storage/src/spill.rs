@@ -110,21 +110,25 @@ impl Log {
         self.tail.clear();
     }
 
-    /// The whole records from `offset` on, about `wanted` bytes of them, for [`extend`](Self::extend).
-    pub fn copy_from(&self, offset: u64, wanted: usize, out: &mut Vec<u8>) -> io::Result<()> {
-        let (mut offset, mut window) = (offset, Window::default());
-        out.clear();
-        while offset < self.end() && out.len() < wanted {
-            let record = self.read(&mut offset, &mut window)?;
-            out.extend_from_slice(&(record.len() as u32).to_le_bytes());
-            out.extend_from_slice(record);
+    /// Up to `wanted` of the log's bytes from `offset` on, which may be read into `buffer`.
+    pub fn bytes<'a>(
+        &'a self,
+        offset: u64,
+        wanted: usize,
+        buffer: &'a mut Vec<u8>,
+    ) -> io::Result<&'a [u8]> {
+        if let Some(file) = self.file.as_ref().filter(|_| offset < self.on_disk) {
+            buffer.resize((self.on_disk - offset).min(wanted as u64) as usize, 0);
+            return file.read_exact_at(buffer, offset).map(|()| &buffer[..]);
         }
-        Ok(())
+        let rest = self.tail.get((offset - self.on_disk) as usize..).unwrap_or_default();
+        Ok(&rest[..rest.len().min(wanted)])
     }
 
-    /// Appends records that [`copy_from`](Self::copy_from) gave.
-    pub fn extend(&mut self, records: &[u8]) {
-        self.tail.extend_from_slice(records);
+    /// Appends what [`bytes`](Self::bytes) gave. That may end within a record, so a log that is
+    /// spilled between two such calls must be spilled after the last one too.
+    pub fn extend(&mut self, bytes: &[u8]) {
+        self.tail.extend_from_slice(bytes);
     }
 }
 
