@@ -1,8 +1,9 @@
 //! Paths as JSON: the `jsonl` format, and the lists that `csv` and `html` hold.
 
+use std::borrow::Cow;
 use std::io::Write;
 
-use cairn::{Element, LabelId, NodeId, Path, Render, Result, Row, Step, Value};
+use cairn::{Element, NodeId, Path, Render, Result, Row, Step, Value};
 
 use super::lists::{Lists, Spelling};
 use super::names::Names;
@@ -24,8 +25,34 @@ pub enum Container {
 pub struct Json {
     pub names: Names,
     container: Container,
-    last_label: Option<LabelId>,
-    last_label_text: Vec<u8>,
+    /// Steps that are new to the cache tend to have the node or label of the last that was.
+    last_node: Spelt,
+    last_label: Spelt,
+}
+
+/// The text of one name.
+#[derive(Default)]
+struct Spelt {
+    id: Option<u32>,
+    text: Vec<u8>,
+}
+
+impl Spelt {
+    #[inline]
+    fn of<'a>(
+        &mut self,
+        id: u32,
+        container: Container,
+        name: impl FnOnce() -> Result<Cow<'a, str>>,
+    ) -> Result<&[u8]> {
+        if self.id != Some(id) {
+            let name = name()?;
+            self.text.clear();
+            container.string(&name, &mut self.text);
+            self.id = Some(id);
+        }
+        Ok(&self.text)
+    }
 }
 
 impl Container {
@@ -66,30 +93,27 @@ impl Container {
 /// Whether no byte can need an escape. Most names are so, and eight bytes are tried at a time.
 #[inline]
 fn is_plain(text: &[u8]) -> bool {
-    let is_odd =
-        |byte: u8| (byte.wrapping_sub(b' ') > b'~' - b' ') | matches!(byte, b'"' | b'\\' | b'<');
-    let has_odd = |word: &[u8; 8]| word.iter().fold(false, |found, &byte| found | is_odd(byte));
     match text.last_chunk() {
-        Some(last) => !has_odd(last) && !text.as_chunks().0.iter().any(has_odd),
-        None => !text.iter().copied().any(is_odd),
+        Some(last) => {
+            text.as_chunks().0.iter().fold(odd_bits(last), |odd, word| odd | odd_bits(word)) == 0
+        }
+        None => text.iter().all(|&byte| odd_bits(&[byte; 8]) == 0),
     }
+}
+
+/// Not zero if a byte is outside printable ASCII, or is a quote, a backslash or `<`.
+#[inline(always)]
+fn odd_bits(bytes: &[u8; 8]) -> u64 {
+    let (word, each) = (u64::from_le_bytes(*bytes), |byte: u8| u64::from_le_bytes([byte; 8]));
+    // Where all bytes are ASCII, a subtraction sets a high bit only if one of them is too small.
+    let below = |word: u64, bound: u8| word.wrapping_sub(each(bound));
+    let equal = |byte: u8| below(word ^ each(byte), 1);
+    (word | below(word, b' ') | equal(0x7f) | equal(b'"') | equal(b'\\') | equal(b'<')) & each(0x80)
 }
 
 impl Json {
     pub fn new(names: Names, container: Container) -> Self {
-        Self { names, container, last_label: None, last_label_text: Vec::new() }
-    }
-
-    /// Edges that are new to the cache tend to have the same label as the last that was.
-    fn label(&mut self, label: LabelId, out: &mut Vec<u8>) -> Result<()> {
-        if self.last_label != Some(label) {
-            let name = self.names.label(label)?;
-            self.last_label_text.clear();
-            self.container.string(&name, &mut self.last_label_text);
-            self.last_label = Some(label);
-        }
-        out.extend_from_slice(&self.last_label_text);
-        Ok(())
+        Self { names, container, last_node: Spelt::default(), last_label: Spelt::default() }
     }
 
     fn node(&self, node: NodeId, out: &mut Vec<u8>) -> Result<()> {
@@ -126,11 +150,15 @@ impl<const N: usize> Spelling<N> for Json {
 
     #[inline]
     fn step(&mut self, step: Step, list: usize, out: &mut Vec<u8>) -> Result<()> {
+        let (names, container) = (&self.names, self.container);
+        let (node, label) = (step.node(), step.label());
         out.push(b',');
         match list {
-            0 => self.node(step.node(), out)?,
+            0 => out.extend_from_slice(self.last_node.of(node, container, || names.node(node))?),
             1 => integer(step.edge(), out),
-            2 => self.label(step.label(), out)?,
+            2 => {
+                out.extend_from_slice(self.last_label.of(label, container, || names.label(label))?)
+            }
             3 if step.is_forward() => out.extend_from_slice(b"true"),
             3 => out.extend_from_slice(b"false"),
             _ => self.attributes(step, out)?,
