@@ -1,13 +1,14 @@
-//! Graphs with hubs, so large that the search sees only a part and its budgets run out.
+//! Graphs and answers so large that the search sees only a part and its budgets run out.
 
 use std::sync::Arc;
 
 use cairn::{Direction, ErrorKind, NodeId, Operator, Strategy as Named};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::select;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use crate::common::case::Case;
+use crate::common::case::{Case, ask};
 use crate::common::check::{against_brute_force, first_rows};
 use crate::common::graph::TestGraph;
 use crate::common::random::{self, for_all};
@@ -90,6 +91,34 @@ fn long_paths_do_not_depend_on_strategy_memory_or_reloads() {
             rest => found.extend(rest.unwrap()),
         }
         assert_eq!(found, expected);
+        Some(())
+    });
+}
+
+/// Such answers make the search walk again what it has reported, rather than queue it. A few
+/// chords give the lengths uneven gaps.
+#[test]
+fn answers_that_grow_steeply_with_the_length_equal_those_of_yen() {
+    const ROWS: usize = 6000;
+    let words =
+        ["a* to=4_4", "a* to=4_4 mode=trail", "a*/b/a* to=0_4", "(a|b)* to=4_3", "(a|b)*/b"];
+    let chords = vec((0..5, 0..5, 0..5, 0..5), 1..4);
+    for_all(30, (select(words.to_vec()), chords, 20..900usize), |(words, chords, stride)| {
+        let mut graph = TestGraph::grid(6);
+        for (x, y, far_x, far_y) in chords {
+            graph.add(&format!("{x}_{y}"), "b", &format!("{far_x}_{far_y}"));
+        }
+        let graph = Arc::new(graph);
+        let query = ask(words).from("0_0").undirected(true).limit(ROWS as u64);
+        let expected = run::rows(&graph, &query.clone().strategy(Named::Yen)).unwrap();
+        assert!(run::rows(&graph, &query).unwrap() == expected);
+
+        let (mut operator, mut found) = (Operator::new(graph.clone(), &query).unwrap(), Vec::new());
+        while found.len() < expected.len() / 2 {
+            run::pull(&graph, &mut operator, *stride, u64::MAX, &mut found).unwrap();
+        }
+        found.extend(run::drain(&graph, &mut run::reloaded(&mut operator)).unwrap());
+        assert!(found == expected);
         Some(())
     });
 }

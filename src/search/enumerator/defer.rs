@@ -17,6 +17,9 @@ use crate::queue::Extent;
 const FIRST_FAILURES: u32 = 8;
 /// The most steps of reported paths that the next level may walk again.
 const FOLD_HEIGHT: u32 = 3;
+/// The same while each level takes so many times the work of the last, which makes it cheap.
+const STEEP_FOLD_HEIGHT: u32 = 10;
+const STEEP_GROWTH: u64 = 3;
 /// A question that takes more work than this is worth sparing.
 const DEAR_QUESTION: u64 = 128;
 /// The work that a failed frame is taken to have wasted.
@@ -43,9 +46,10 @@ impl<M: Metric> Enumerator<M> {
         for length in self.status.proven..frames {
             let mut bound = self.stack.frames[length].rest;
             if self.should_fold(length, bound) {
-                self.edges.clear();
+                self.status.fold = length + 1;
+            }
+            if self.status.fold > 0 {
                 self.queue_prefix(length, bound);
-                (self.status.fold, self.ceiling) = (length + 1, self.level);
             } else if bound <= self.ceiling {
                 self.edges.clear();
                 self.edges.extend(self.stack.taken_edges(length));
@@ -64,22 +68,35 @@ impl<M: Metric> Enumerator<M> {
         Ok(())
     }
 
-    /// Whether frame `length` is to be queued whole for the next level, with what this one reports
+    /// Whether frame `length` is to be queued whole for a later level, with what this one reports
     /// of it. Where the graph is dense, walking a few steps again costs less than an entry for each.
     fn should_fold(&self, length: usize, rest: M) -> bool {
-        rest == self.level.plus(M::hops(1))
+        let is_within = |height| self.level <= M::hops(length as u32 + height);
+        let [before, last] = self.level_work;
+        self.status.fold == 0
             && rest <= self.ceiling
             && !M::WEIGHTED
             && !self.strict
             && self.status.keep == Keep::All
             && self.status.forbidden.is_empty()
-            && self.level <= M::hops(length as u32 + FOLD_HEIGHT)
+            && (rest == self.level.plus(M::hops(1)) && is_within(FOLD_HEIGHT)
+                || last / STEEP_GROWTH > before && is_within(STEEP_FOLD_HEIGHT))
+    }
+
+    /// Queues the folded frame, which is on top, for the least bound that was met below it.
+    #[inline(never)]
+    pub(super) fn end_fold(&mut self) {
+        let (bound, length) = (self.ceiling.plus(M::hops(1)), self.stack.length());
+        self.queue.push(bound.into(), &mut self.stack.prefix, length, Extent::Without(&[]));
+        (self.status.fold, self.ceiling) = (0, self.horizon);
     }
 
     /// Queues the paths below frame `length` that do not go on by one of `edges`.
     #[inline]
     fn queue_prefix(&mut self, length: usize, bound: M) {
-        if bound <= self.ceiling {
+        if bound <= self.ceiling && self.status.fold > 0 {
+            self.ceiling = bound.minus(M::hops(1)).max(self.level);
+        } else if bound <= self.ceiling {
             self.queue.push(
                 bound.into(),
                 &mut self.stack.prefix,

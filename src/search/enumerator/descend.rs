@@ -20,7 +20,11 @@ impl<M: Metric> Enumerator<M> {
         (quota, until): (&Quota, u64),
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        self.level = M::narrow(self.queue.level());
+        let level = M::narrow(self.queue.level());
+        if std::mem::replace(&mut self.level, level) != level {
+            self.level_work = [self.level_work[1], meter.work() - self.level_began];
+            self.level_began = meter.work();
+        }
         if self.is_idle() {
             self.take_entry(meter)?;
         }
@@ -232,12 +236,12 @@ impl<M: Metric> Enumerator<M> {
 
     #[inline(always)]
     pub(super) fn pop(&mut self) {
+        if self.stack.frames.len() == self.status.fold {
+            self.end_fold();
+        }
         self.stack.pop();
         let (frames, status) = (self.stack.frames.len(), &mut self.status);
         status.proven = status.proven.min(frames);
-        if frames < status.fold {
-            (status.fold, self.ceiling) = (0, self.horizon);
-        }
         self.shared = self.shared.min(frames.saturating_sub(1));
         self.witnessed.take_if(|&mut (_, last)| last >= frames);
     }

@@ -51,8 +51,8 @@ struct Status {
     /// The length of the entry that is being explored, and its forbidden edges until it is proven.
     entry_length: usize,
     forbidden: Vec<EdgeId>,
-    /// The number of frames up to one that has been queued whole, or zero. While it is on the
-    /// stack the ceiling is this level, as all beyond that is in the queue.
+    /// The number of frames up to one that will be queued whole when it is left, or zero. Until
+    /// then, what would be queued below it only lowers the ceiling to just short of its bound.
     fold: usize,
     /// Frames that failed since the last one was proven.
     failures: u32,
@@ -86,6 +86,9 @@ pub(super) struct Enumerator<M: Metric> {
     tally_retry_at: u64,
     status: Status,
     level: M,
+    /// The work of the two levels before this one, and the work done when it began.
+    level_work: [u64; 2],
+    level_began: u64,
     /// Paths beyond this are not wanted in this round.
     pub(super) ceiling: M,
     /// No path measures more.
@@ -140,6 +143,8 @@ impl<M: Metric> Enumerator<M> {
                 tally_failed: false,
             },
             level: M::ZERO,
+            level_work: [0; 2],
+            level_began: 0,
             ceiling: horizon,
             terminals: [NodeId::MAX; 2],
             horizon,
