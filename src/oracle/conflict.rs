@@ -4,7 +4,7 @@
 //! state and the search runs again. Each round allows all valid paths, so whatever it has reached
 //! is a lower bound, and the first walk without a repeat is a shortest valid completion.
 
-use std::cmp::Reverse;
+use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
@@ -55,8 +55,44 @@ struct Label<M> {
     rival: u32,
 }
 
-/// The next move of a label to try, least estimate first and then longest first.
-type Candidate<M> = Reverse<(M, Reverse<u32>, u32, u32)>;
+/// The next move of label `parent` to try.
+#[derive(Clone, Copy)]
+struct Candidate<M> {
+    estimate: M,
+    length: u32,
+    parent: u32,
+    index: u32,
+}
+
+impl<M: Metric> Candidate<M> {
+    /// Least estimate first, and then longest first. One number compares without a branch.
+    #[inline(always)]
+    fn lateness(&self) -> impl Ord {
+        self.estimate.then(u64::from(!self.length) << 32 | u64::from(self.parent))
+    }
+}
+
+impl<M: Metric> Ord for Candidate<M> {
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.lateness().cmp(&self.lateness())
+    }
+}
+
+impl<M: Metric> PartialOrd for Candidate<M> {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<M: Metric> PartialEq for Candidate<M> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<M: Metric> Eq for Candidate<M> {}
 
 pub(crate) struct Conflicts<M> {
     /// Whether a shortest walk can be invalid. If not, this is the plain product search.
@@ -77,7 +113,7 @@ pub(crate) struct Conflicts<M> {
 }
 
 /// Work allowed, beyond doubling, to make a sufficient lower bound exact.
-const GRACE: u64 = 96;
+const GRACE: u64 = 24;
 
 impl<M: Metric> Conflicts<M> {
     pub(crate) fn new(product: &Product<M>, learns: bool) -> Self {
@@ -154,7 +190,8 @@ impl<M: Metric> Conflicts<M> {
         let question = &request.question;
         self.begin(product, request, meter)?;
         let closing = (question.mode == Mode::Simple).then_some(question.start);
-        while let Some(Reverse((estimate, _, parent, index))) = self.candidates.pop() {
+        while let Some(candidate) = self.candidates.pop() {
+            let Candidate { estimate, parent, index, .. } = candidate;
             self.reached = self.reached.max(estimate);
             meter.charge(1)?;
             if self.reached > request.enough {
@@ -173,13 +210,11 @@ impl<M: Metric> Conflicts<M> {
             let sharpened = sharper.map(|to| measure.plus(to.bound(next.step.node, next.set)));
             if let Some(estimate) = sharpened.filter(|&sharpened| sharpened > estimate) {
                 if estimate <= request.ceiling {
-                    let longest_first = Reverse(from.length);
-                    self.candidates.push(Reverse((
+                    self.candidates.push(Candidate {
                         estimate,
-                        longest_first,
-                        parent,
-                        index | SHARPENED,
-                    )));
+                        index: index | SHARPENED,
+                        ..candidate
+                    });
                 }
                 continue;
             }
@@ -253,8 +288,8 @@ impl<M: Metric> Conflicts<M> {
             if !question.used.blocks(next.step)
                 && forbidden.binary_search(&next.step.edge()).is_err()
             {
-                let longest_first = Reverse(from.length);
-                self.candidates.push(Reverse((estimate, longest_first, parent, index as u32)));
+                let (length, index) = (from.length, index as u32);
+                self.candidates.push(Candidate { estimate, length, parent, index });
                 return;
             }
             meter.add(1);
