@@ -47,9 +47,26 @@ pub trait Graph: Send + Sync {
         0
     }
 
-    /// A hint that the edges of these nodes are about to be read, one node after another. A graph
-    /// can fetch them together, which is quicker than waiting for memory at each.
-    fn prefetch(&self, _nodes: &[NodeId], _direction: Direction) {}
+    /// Appends to `out` the [`edges`](Self::edges) of one of `nodes` after another, and after each
+    /// the length of `out` to `ends`. It may stop after any node, and should once it has some
+    /// thousand edges. A graph can fetch them together, rather than wait for memory at each.
+    fn edges_of_many(
+        &self,
+        nodes: &[NodeId],
+        direction: Direction,
+        labels: Option<&[LabelId]>,
+        out: &mut Vec<Edge>,
+        ends: &mut Vec<usize>,
+    ) -> Result<()> {
+        for &node in nodes {
+            self.edges(node, direction, labels, out)?;
+            ends.push(out.len());
+            if out.len() >= 1 << 12 {
+                break;
+            }
+        }
+        Ok(())
+    }
 
     /// The first of `nodes` that may have an edge in `direction` with one of the ascending
     /// `labels`, or `nodes.end`. It lets a query with an open end pass over the others quickly.

@@ -13,6 +13,8 @@ use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
 
 /// The most nodes that are passed over with no chance to stop.
 const MOST_SKIPPED: NodeId = 256;
+/// The most nodes whose edges are read together.
+pub(crate) const TOGETHER: usize = 64;
 
 /// The labels wanted in one direction.
 #[derive(Clone, Debug)]
@@ -31,6 +33,12 @@ impl Labels {
 
     fn is_empty(&self) -> bool {
         matches!(self, Self::Only(labels) if labels.is_empty())
+    }
+
+    /// Those to ask the graph for, if not all.
+    #[inline(always)]
+    fn listed(&self) -> Option<&[LabelId]> {
+        if let Self::Only(labels) = self { Some(labels) } else { None }
     }
 }
 
@@ -66,9 +74,14 @@ impl Scan {
         Self { forward: side(0), backward: side(1) }
     }
 
+    #[inline(always)]
+    fn side(&self, direction: Direction) -> &Labels {
+        if direction == Direction::Outgoing { &self.forward } else { &self.backward }
+    }
+
     fn directions(&self) -> impl Iterator<Item = Direction> {
-        let sides = [(Direction::Outgoing, &self.forward), (Direction::Incoming, &self.backward)];
-        sides.into_iter().filter(|(_, labels)| !labels.is_empty()).map(|(direction, _)| direction)
+        let both = [Direction::Outgoing, Direction::Incoming];
+        both.into_iter().filter(|&direction| !self.side(direction).is_empty())
     }
 
     pub(crate) fn memory(&self) -> usize {
@@ -100,6 +113,9 @@ pub(crate) struct View {
     label_count: LabelId,
     edge_id_bound: EdgeId,
     buffer: Vec<Edge>,
+    /// Where each node's edges end in `buffer`, and how many do so at each place.
+    ends: Vec<usize>,
+    nodes_ending: Vec<u8>,
     /// Whether the graph has failed a read, which may have left a search halfway through a step.
     pub(crate) has_failed: bool,
     /// What ends a pass over the whole graph.
@@ -127,6 +143,8 @@ impl View {
             node_count,
             label_count,
             buffer: vec![],
+            ends: vec![],
+            nodes_ending: vec![],
             has_failed: false,
             stops: Stops::default(),
         }
@@ -216,33 +234,121 @@ impl View {
         scan: &Scan,
         out: &mut Vec<Step>,
     ) -> Result<usize> {
-        let forward = direction == Direction::Outgoing;
-        let (only, unwanted) = match if forward { &scan.forward } else { &scan.backward } {
-            Labels::Only(labels) => (Some(labels.as_slice()), &[][..]),
-            Labels::AllBut(labels) => (None, labels.as_slice()),
-        };
         self.buffer.clear();
-        let read = self.graph.edges(node, direction, only, &mut self.buffer);
+        let labels = scan.side(direction).listed();
+        let read = self.graph.edges(node, direction, labels, &mut self.buffer);
         read.inspect_err(|_| self.has_failed = true)?;
         for &edge in &self.buffer {
-            if edge.neighbour >= self.node_count || edge.label >= self.label_count {
-                return Err(out_of_range(edge));
-            }
-            let is_loop = edge.neighbour == node;
-            let was_read = || !forward && scan.forward.contains(edge.label);
-            let is_hidden = is_loop && (self.restrictions.no_loops || was_read());
-            if !is_hidden && (unwanted.is_empty() || unwanted.binary_search(&edge.label).is_err()) {
-                out.push(Step::along(edge, forward || is_loop));
+            let step = Step::along(edge, direction == Direction::Outgoing);
+            if let Some(step) = self.admit(node, step, scan)? {
+                out.push(step);
             }
         }
         Ok(self.buffer.len())
+    }
+
+    /// As [`read`](Self::read), for one or more of up to [`TOGETHER`] `nodes`, and only the steps
+    /// to a node that `is_wanted`, each with the index of the node that it leaves. Returns the
+    /// number of nodes read, and the work done.
+    #[inline(always)]
+    pub(crate) fn read_many(
+        &mut self,
+        mut nodes: &[NodeId],
+        scan: &Scan,
+        is_wanted: impl Fn(NodeId) -> bool,
+        out: &mut Vec<(usize, Step)>,
+    ) -> Result<(usize, usize)> {
+        out.clear();
+        let mut scanned = 0;
+        for direction in scan.directions() {
+            self.fetch(nodes, direction, scan)?;
+            nodes = &nodes[..self.ends.len()];
+            scanned += self.buffer.len();
+            let earlier = out.len();
+            self.pick(direction, &is_wanted, out);
+            let mut kept = earlier;
+            for place in earlier..out.len() {
+                let (index, step) = out[place];
+                if let Some(step) = self.admit(nodes[index], step, scan)?
+                    && (!self.restricted || self.allows(step)?)
+                {
+                    out[kept] = (index, step);
+                    kept += 1;
+                }
+            }
+            out.truncate(kept);
+            if earlier > 0 {
+                // The order must not depend on how many nodes are read together.
+                out.retain(|&(index, _)| index < nodes.len());
+                out.sort_by_key(|&(index, _)| index);
+            }
+        }
+        Ok((nodes.len(), scanned.max(nodes.len())))
+    }
+
+    /// Fills `buffer` and `ends` for at least the first of `nodes`.
+    fn fetch(&mut self, nodes: &[NodeId], direction: Direction, scan: &Scan) -> Result<()> {
+        let Self { graph, buffer, ends, has_failed, .. } = self;
+        buffer.clear();
+        ends.clear();
+        let read =
+            graph.edges_of_many(nodes, direction, scan.side(direction).listed(), buffer, ends);
+        read.and_then(|()| match (1..=nodes.len()).contains(&ends.len()) {
+            true => Ok(()),
+            false => Err(corrupt("the graph gave edges for no node, or for too many".into())),
+        })
+        .inspect_err(|_| *has_failed = true)
+    }
+
+    /// Appends the steps along the edges of `buffer` that `is_wanted`, with their nodes' indexes.
+    /// No branch depends on the graph, so the processor can wait for many answers at once.
+    #[inline(always)]
+    fn pick(
+        &mut self,
+        direction: Direction,
+        is_wanted: impl Fn(NodeId) -> bool,
+        out: &mut Vec<(usize, Step)>,
+    ) {
+        self.nodes_ending.clear();
+        self.nodes_ending.resize(self.buffer.len() + 1, 0);
+        for &end in &self.ends[..self.ends.len() - 1] {
+            self.nodes_ending[end.min(self.buffer.len())] += 1;
+        }
+        let (mut index, mut picked) = (0, std::mem::take(out));
+        for (&edge, &ending) in self.buffer.iter().zip(&self.nodes_ending) {
+            index += usize::from(ending);
+            let kept = picked.len() + usize::from(is_wanted(edge.neighbour));
+            picked.push((index, Step::along(edge, direction == Direction::Outgoing)));
+            picked.truncate(kept);
+        }
+        *out = picked;
+    }
+
+    /// What `scan` makes of a `step` that the graph gave for `node`.
+    #[inline(always)]
+    fn admit(&self, node: NodeId, step: Step, scan: &Scan) -> Result<Option<Step>> {
+        if step.node >= self.node_count || step.label >= self.label_count {
+            return Err(out_of_range(step));
+        }
+        let side = if step.is_forward() { &scan.forward } else { &scan.backward };
+        let is_wanted = side.listed().is_some() || side.contains(step.label);
+        if step.node != node {
+            return Ok(is_wanted.then_some(step));
+        }
+        let was_read = !step.is_forward() && scan.forward.contains(step.label);
+        let is_hidden = self.restrictions.no_loops || was_read;
+        Ok((is_wanted && !is_hidden).then_some(Step { key: step.key & !1, ..step }))
+    }
+
+    fn allows(&mut self, step: Step) -> Result<bool> {
+        Ok(self.allows_edge(step.edge())? && self.allows_node(step.node)?)
     }
 
     fn restrict(&mut self, steps: &mut Vec<Step>) -> Result<()> {
         let mut kept = 0;
         for index in 0..steps.len() {
             let step = steps[index];
-            if self.allows_edge(step.edge())? && self.allows_node(step.node)? {
+            if self.allows(step)? {
                 steps[kept] = step;
                 kept += 1;
             }
@@ -255,11 +361,6 @@ impl View {
     pub(crate) fn degree(&self, node: NodeId, scan: &Scan) -> u64 {
         let degrees = scan.directions().map(|direction| self.graph.degree(node, direction));
         degrees.fold(0, u64::saturating_add)
-    }
-
-    /// Hints that `scan` is about to be read at `nodes`.
-    pub(crate) fn prefetch(&self, nodes: &[NodeId], scan: &Scan) {
-        scan.directions().for_each(|direction| self.graph.prefetch(nodes, direction));
     }
 
     /// Passes over some nodes, from `first` on, at which `scan` reads nothing. Returns the node
@@ -301,12 +402,16 @@ impl View {
     pub(crate) fn memory(&self) -> usize {
         let filters = [&self.restrictions.node_filter, &self.restrictions.edge_filter];
         let filters: usize = filters.into_iter().flatten().map(Filter::memory).sum();
-        filters + self.buffer.capacity() * size_of::<Edge>()
+        filters + self.buffer.capacity() * size_of::<Edge>() + self.nodes_ending.capacity()
     }
 }
 
 #[cold]
-fn out_of_range(edge: Edge) -> crate::Error {
-    let message = format!("the graph's edge {} names a node or label that it lacks", edge.id);
+fn out_of_range(step: Step) -> crate::Error {
+    corrupt(format!("the graph's edge {} names a node or label that it lacks", step.edge()))
+}
+
+#[cold]
+fn corrupt(message: String) -> crate::Error {
     crate::Error::new(crate::ErrorKind::Corrupt, message)
 }

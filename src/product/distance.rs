@@ -17,14 +17,11 @@ use crate::automaton::{Language, Nfa, StateId};
 use crate::exclusion::Exclusion;
 use crate::meter::{Halt, Meter};
 use crate::oracle::Goals;
-use crate::view::Scan;
+use crate::view::{Scan, TOGETHER};
 use crate::{NodeId, Step};
 
 /// With this much work paid for, asking for a node's degree first is not worth its cost.
 const AMPLE_CREDIT: u64 = 1 << 15;
-/// The nodes whose edges are fetched together.
-const PREFETCH: usize = 32;
-const CACHED_NODES: NodeId = 1 << 18;
 /// The work between two looks at the clock and the memory.
 const CHECK_INTERVAL: u64 = 256;
 
@@ -89,14 +86,15 @@ pub(crate) struct Distance<M> {
     next_goal: Option<NodeId>,
     line: VecDeque<(NodeId, StateId)>,
     heap: BinaryHeap<Reverse<(M, NodeId, StateId)>>,
-    /// How many more of `line` have been prefetched.
-    prefetched: usize,
+    /// How many of `line`, from its front, are at one distance, and that distance.
+    ring: (usize, M),
     radius: M,
     spent: u64,
     /// If wanted: the nodes, other than goals, from which a walk matches, nearest first.
     pub(crate) starts: Option<VecDeque<NodeId>>,
     started: RoaringBitmap,
-    steps: Vec<Step>,
+    nodes: Vec<NodeId>,
+    steps: Vec<(usize, Step)>,
 }
 
 impl<M: Metric> Distance<M> {
@@ -109,11 +107,12 @@ impl<M: Metric> Distance<M> {
             next_goal: None,
             line: VecDeque::new(),
             heap: BinaryHeap::new(),
-            prefetched: 0,
+            ring: (0, M::ZERO),
             radius: M::NEVER,
             spent: 0,
             starts: None,
             started: RoaringBitmap::new(),
+            nodes: Vec::new(),
             steps: Vec::new(),
         }
     }
@@ -122,7 +121,7 @@ impl<M: Metric> Distance<M> {
     pub(crate) fn aim(&mut self, destination: Destination, list_starts: bool) {
         self.destination = destination;
         self.table.clear();
-        (self.line, self.heap, self.started) = Default::default();
+        (self.line, self.ring, self.heap, self.started) = Default::default();
         self.starts = list_starts.then(VecDeque::new);
         self.spent = 0;
         let all_accept = self.backward.to_accept.iter().all(|&letters| letters == 0);
@@ -162,7 +161,7 @@ impl<M: Metric> Distance<M> {
         (pause, paid): (u64, u64),
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
-        let (backward, mut steps) = (self.backward.clone(), std::mem::take(&mut self.steps));
+        let backward = self.backward.clone();
         let mut next_check = self.spent;
         while !self.is_complete() && self.spent < paid.min(pause) {
             if self.spent >= next_check {
@@ -183,21 +182,24 @@ impl<M: Metric> Distance<M> {
                     return Ok(true);
                 }
             }
-            self.pass(state, node);
-            let mut expand = |ball: &mut Self, reader: &mut Reader, state| {
-                ball.expand(&backward, reader, used, (distance, node, state), &mut steps)
-            };
+            self.nodes.clear();
+            self.nodes.push(node);
             let work = match state {
                 Some(state) => {
-                    self.prefetch(&backward, reader, state);
-                    expand(self, reader, state)?
+                    if paid >= AMPLE_CREDIT {
+                        self.add_company(state);
+                    }
+                    let (read, work) = self.expand(&backward, reader, used, (distance, state))?;
+                    self.pass(read, node, state);
+                    work
                 }
                 None => {
+                    self.next_goal = node.checked_add(1);
                     let mut work = self.skip_goals(&backward, reader);
                     let is_used = used.is_some_and(|used| used.contains_node(node));
                     if !is_used && reader.view.allows_node(node)? {
                         for &state in states {
-                            work += expand(self, reader, state)?;
+                            work += self.expand(&backward, reader, used, (distance, state))?.1;
                         }
                     }
                     work
@@ -206,7 +208,6 @@ impl<M: Metric> Distance<M> {
             meter.add(work.max(1));
             self.spent += work.max(1) as u64;
         }
-        self.steps = steps;
         Ok(self.is_complete() || self.spent >= paid)
     }
 
@@ -222,16 +223,14 @@ impl<M: Metric> Distance<M> {
         work
     }
 
-    /// Makes the reads after that of `state` quicker, on a graph too large for the processor's cache.
+    /// Adds to `nodes` those that follow the first in the line, at its distance and `state`.
     #[inline(always)]
-    fn prefetch(&mut self, backward: &Backward, reader: &Reader, state: StateId) {
-        if self.prefetched > 0 {
-            self.prefetched -= 1;
-        } else if reader.view.node_count() > CACHED_NODES && self.line.len() >= 8 * PREFETCH {
-            let nodes: [NodeId; PREFETCH] = std::array::from_fn(|index| self.line[index].0);
-            reader.view.prefetch(&nodes, &backward.way_in(state, reader).scan);
-            self.prefetched = PREFETCH - 1;
-        }
+    fn add_company(&mut self, state: StateId) {
+        let adjacent = self.line.as_slices().0;
+        let next =
+            adjacent.get(1..self.ring.0.min(TOGETHER).min(adjacent.len())).unwrap_or_default();
+        let alike = next.partition_point(|member| member.1 == state);
+        self.nodes.extend(next[..alike].iter().map(|member| member.0));
     }
 
     /// The frontier's nearest member. A goal stands for all its accepting states.
@@ -255,52 +254,63 @@ impl<M: Metric> Distance<M> {
             }
             self.heap.pop();
         }
-        let &(node, state) = self.line.front()?;
-        let distance = !self.table.get(state, node);
+        if self.ring.0 == 0 {
+            self.ring = (self.line.len(), self.ring.1.plus(M::hops(1)));
+            // Nodes can be read together only at one state.
+            if !self.line.iter().is_sorted_by_key(|&(_, state)| state) {
+                self.line.make_contiguous().sort_unstable_by_key(|&(node, state)| (state, node));
+            }
+        }
+        let (&(node, state), distance) = (self.line.front()?, self.ring.1);
         (distance < self.horizon).then_some((distance, node, Some(state)))
     }
 
-    /// Takes what [`nearest`](Self::nearest) gave off the frontier.
+    /// Takes `count` members off the frontier, the first of which is (`node`, `state`).
     #[inline(always)]
-    fn pass(&mut self, state: Option<StateId>, node: NodeId) {
-        match state {
-            None => self.next_goal = node.checked_add(1),
-            Some(state) if M::WEIGHTED => {
-                self.heap.pop();
-                self.settle(node, state);
-            }
-            Some(_) => _ = self.line.pop_front(),
+    fn pass(&mut self, count: usize, node: NodeId, state: StateId) {
+        if M::WEIGHTED {
+            // All that was pushed meanwhile is farther.
+            self.heap.pop();
+            self.settle(node, state);
+        } else {
+            self.line.drain(..count);
+            self.ring.0 -= count;
         }
     }
 
-    /// Offers a distance to all that reach (`node`, `state`) in one step. Returns the work.
+    /// Offers a distance to all that reach, in one step, `state` at one or more of `nodes`, from
+    /// the first on. Returns the number of those, and the work.
     #[inline(always)]
     fn expand(
         &mut self,
         backward: &Backward,
         reader: &mut Reader,
         used: Option<&Exclusion>,
-        (distance, node, state): (M, NodeId, StateId),
-        steps: &mut Vec<Step>,
-    ) -> crate::Result<usize> {
+        (distance, state): (M, StateId),
+    ) -> crate::Result<(usize, usize)> {
         let WayIn { scan, only } = backward.way_in(state, reader);
-        let (work, terminal) = (reader.view.read(node, scan, steps)?, self.destination.terminal);
-        if let Some(used) = used {
-            steps.retain(|&step| !used.blocks(step));
-        }
-        for &step in steps.iter().filter(|step| terminal != Some(step.node)) {
+        let (mut steps, least) = (std::mem::take(&mut self.steps), distance.plus(M::hops(1)));
+        let known = only.map_or(&[][..], |before| self.table.array(before));
+        let may_gain = |node| known.get(node as usize).is_none_or(|&known| least < !known);
+        let read = reader.view.read_many(&self.nodes, scan, may_gain, &mut steps)?;
+        let terminal = self.destination.terminal;
+        for &(index, step) in &steps {
+            if terminal == Some(step.node) || used.is_some_and(|used| used.blocks(step)) {
+                continue;
+            }
             let farther = distance.plus(M::step(reader.price::<M>(step)?));
             if let Some(before) = *only {
                 self.relax(step.node, before, farther);
                 continue;
             }
-            for letter in reader.reading(node, step).letters() {
+            for letter in reader.reading(self.nodes[index], step).letters() {
                 for before in backward.nfa.targets(state, letter) {
                     self.relax(step.node, before, farther);
                 }
             }
         }
-        Ok(work)
+        self.steps = steps;
+        Ok(read)
     }
 
     #[inline(always)]
@@ -323,7 +333,7 @@ impl<M: Metric> Distance<M> {
     }
 
     /// Notes that the distance of (`node`, `state`) is final.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, node: NodeId, state: StateId) {
         if let Some(starts) = &mut self.starts
             && self.backward.nfa.is_accepting(state)
@@ -339,6 +349,6 @@ impl<M: Metric> Distance<M> {
             + self.line.capacity() * size_of::<(NodeId, StateId)>()
             + self.heap.capacity() * size_of::<(M, NodeId, StateId)>()
             + self.starts.as_ref().map_or(0, |starts| starts.capacity() * size_of::<NodeId>())
-            + self.steps.capacity() * size_of::<Step>()
+            + self.steps.capacity() * size_of::<(usize, Step)>()
     }
 }

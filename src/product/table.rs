@@ -47,6 +47,15 @@ impl<T: Copy + Default> Table<T> {
         }
     }
 
+    /// The values of `state` by node if they are an array, and else none.
+    #[inline(always)]
+    pub(crate) fn array(&self, state: u32) -> &[T] {
+        match self.rows.get(state as usize) {
+            Some(Row::Dense(row)) => row,
+            _ => &[],
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn set(&mut self, state: u32, node: NodeId, value: T) {
         match self.rows.get_mut(state as usize) {

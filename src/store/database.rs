@@ -131,8 +131,15 @@ impl Graph for Stored {
         self.0.degree(node, direction)
     }
 
-    fn prefetch(&self, nodes: &[NodeId], direction: Direction) {
-        self.0.prefetch(nodes, direction);
+    fn edges_of_many(
+        &self,
+        nodes: &[NodeId],
+        direction: Direction,
+        labels: Option<&[LabelId]>,
+        out: &mut Vec<Edge>,
+        ends: &mut Vec<usize>,
+    ) -> Result<()> {
+        Ok(self.0.edges_of_many(nodes, direction, labels, (out, ends))?)
     }
 
     fn first_with_label(

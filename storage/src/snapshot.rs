@@ -14,6 +14,11 @@ use crate::index::names::NamesLayout;
 use crate::manifest::{Extent, Manifest, PerElement};
 use crate::{Column, ColumnType, Direction, Edge, EdgeId, Element, LabelId, NodeId, Value};
 
+/// Up to so many nodes, a graph stays in the processor's cache and fetching ahead gains nothing.
+const CACHED_NODES: NodeId = 1 << 18;
+const FEWEST_PREFETCHED: usize = 8;
+const MANY_EDGES: usize = 1 << 12;
+
 /// One version of a stored graph.
 pub struct Snapshot {
     store: PathBuf,
@@ -98,7 +103,7 @@ impl Snapshot {
 
     /// Appends the edges of `node`, all or those with one of the ascending `labels`, sorted by
     /// label, neighbour and id.
-    #[inline]
+    #[inline(always)]
     pub fn edges(
         &self,
         node: NodeId,
@@ -121,11 +126,26 @@ impl Snapshot {
         Ok(())
     }
 
-    /// Makes the edges of `nodes` quicker to read soon after.
-    pub fn prefetch(&self, nodes: &[NodeId], direction: Direction) {
-        for segment in &self.segments {
-            segment.adjacency(direction).prefetch(nodes);
+    /// Appends the [`edges`](Self::edges) of one node after another, and after each the length of
+    /// `out` to `ends`. It stops early once it has many.
+    pub fn edges_of_many(
+        &self,
+        nodes: &[NodeId],
+        direction: Direction,
+        labels: Option<&[LabelId]>,
+        (out, ends): (&mut Vec<Edge>, &mut Vec<usize>),
+    ) -> Result<()> {
+        if nodes.len() >= FEWEST_PREFETCHED && self.node_count() > CACHED_NODES {
+            self.segments.iter().for_each(|segment| segment.adjacency(direction).prefetch(nodes));
         }
+        for &node in nodes {
+            self.edges(node, direction, labels, out)?;
+            ends.push(out.len());
+            if out.len() >= MANY_EDGES {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// The first of `nodes` that may have an edge with one of the ascending `labels`, or the end.

@@ -194,7 +194,13 @@ fn no_number_in_a_manifest_makes_a_reader_panic_or_leave_its_bounds() {
                     (cairn::Direction::Incoming, Some(&[1][..])),
                 ] {
                     let start = edges.len();
-                    graph.prefetch(&[node], direction);
+                    let _ = graph.edges_of_many(
+                        &[node; 9],
+                        direction,
+                        labels,
+                        &mut vec![],
+                        &mut vec![],
+                    );
                     if graph.edges(node, direction, labels, &mut edges).is_err() {
                         edges.truncate(start);
                     }

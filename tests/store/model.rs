@@ -209,7 +209,6 @@ impl Model {
 /// All edges of a node, after checking their order and that asking by label gives the same.
 fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn::Edge>> {
     let mut all = Vec::new();
-    graph.prefetch(&[node, u32::MAX], direction);
     graph.edges(node, direction, None, &mut all)?;
     assert!(all.is_sorted_by_key(|edge| (edge.label, edge.neighbour, edge.id)));
     let labels = 0..graph.label_count();
@@ -221,6 +220,10 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
         // What the vector holds already must stay.
         let mut found = all.clone();
         graph.edges(node, direction, Some(&wanted), &mut found)?;
+        let (mut many, mut ends) = (Vec::new(), Vec::new());
+        graph.edges_of_many(&[node; 9], direction, Some(&wanted), &mut many, &mut ends)?;
+        assert_eq!(many, found[all.len()..].repeat(ends.len()));
+        assert!((1..).zip(&ends).all(|(nth, &end)| end == nth * (found.len() - all.len())));
         for before in [0, 1, 6, 300] {
             let nodes = node.saturating_sub(before)..graph.node_count().min(node + 1 + before);
             let first = graph.first_with_label(nodes, direction, &wanted);

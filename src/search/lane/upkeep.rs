@@ -12,6 +12,10 @@ const STRETCH: u64 = 1 << 11;
 /// The work that distances get at first, and then for each unit that the search wastes.
 pub(super) const FIRST_CREDIT: u64 = 1 << 8;
 const CREDIT_FOR_WASTE: u64 = 16;
+/// The first waste, one unit for so many nodes, earns less. Until a ball has touched most pages of
+/// its table, each of its edges is several times as dear.
+const NODES_PER_EARLY_WASTE: u32 = 64;
+const CREDIT_FOR_EARLY_WASTE: u64 = 3;
 /// The same for each edge that it reads, which is cheaper and may all be one hub's.
 const CREDIT_FOR_READING: u64 = 2;
 /// What cannot be spilled or dropped may always take this much.
@@ -45,7 +49,9 @@ impl<M: Metric> Search<M> {
         let Enumerator { product, waste, .. } = &self.enumerator;
         // With an open end, most of what is read would have been read anyway.
         let is_open = product.distance.destination.goals == Goals::Any;
-        let earned = CREDIT_FOR_WASTE * waste
+        let early = u64::from(product.reader.view.node_count() / NODES_PER_EARLY_WASTE).min(*waste);
+        let earned = CREDIT_FOR_EARLY_WASTE * early
+            + CREDIT_FOR_WASTE * (waste - early)
             + if is_open { 0 } else { CREDIT_FOR_READING * product.work_filling };
         let doubles = earned >= self.credit.max(FIRST_CREDIT).saturating_mul(2);
         // Growing makes the cached moves stale, so it should cost no less than they did.

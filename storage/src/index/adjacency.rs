@@ -152,16 +152,18 @@ impl Adjacency {
         }
         let (start, end) = (self.bucket(nodes.start)?.start, self.bucket(nodes.end - 1)?.end);
         let (count, mut position) = (end.saturating_sub(start).min(MOST_PASSED), start);
-        'pass: while position < start + count {
+        while position < start + count {
             // A piece at a time, so that no more blocks are verified than are read.
             let piece = (start + count - position).min(PASSED_AT_ONCE);
             let records = self.records(position..position + piece)?;
-            for nth in 0..piece as usize {
-                let label = self.label.of(&records[nth * self.record_bytes..]) as LabelId;
-                if labels == [label] || labels.len() > 1 && labels.binary_search(&label).is_ok() {
-                    break 'pass;
-                }
-                position += 1;
+            let is_wanted = |nth: &u64| {
+                let record = &records[*nth as usize * self.record_bytes..];
+                is_among(labels, self.label.of(record) as LabelId)
+            };
+            let found = (0..piece).find(is_wanted);
+            position += found.unwrap_or(piece);
+            if found.is_some() {
+                break;
             }
         }
         if position >= end {
@@ -220,20 +222,16 @@ impl Adjacency {
 
     #[inline(always)]
     fn scan(&self, run: Range<u64>, labels: &[LabelId], out: &mut Vec<Edge>) -> Result<()> {
-        let (records, last) = (self.records(run.clone())?, labels.last().copied());
+        let (records, mut valid) = (self.records(run.clone())?, true);
         for nth in 0..(run.end - run.start) as usize {
-            let record = &records[nth * self.record_bytes..];
-            let label = self.label.of(record) as LabelId;
-            if Some(label) > last {
-                break;
-            }
-            if labels.binary_search(&label).is_ok() {
-                let edge = self.edge(record);
-                self.require(self.holds(edge))?;
-                out.push(edge);
-            }
+            let edge = self.edge(&records[nth * self.record_bytes..]);
+            valid &= self.holds(edge);
+            // No branch depends on the label, as the processor could not predict it.
+            let kept = out.len() + usize::from(is_among(labels, edge.label));
+            out.push(edge);
+            out.truncate(kept);
         }
-        Ok(())
+        self.require(valid)
     }
 
     /// The part of `run`, which is sorted by `field`, in which that equals `wanted`.
@@ -279,5 +277,14 @@ impl Adjacency {
     #[inline(always)]
     fn require(&self, valid: bool) -> Result<()> {
         if valid { Ok(()) } else { Err(self.file.damaged("an edge has an id out of range")) }
+    }
+}
+
+#[inline(always)]
+fn is_among(ascending: &[LabelId], label: LabelId) -> bool {
+    match *ascending {
+        [only] => label == only,
+        [first, second] => (label == first) | (label == second),
+        _ => ascending.binary_search(&label).is_ok(),
     }
 }
