@@ -48,6 +48,14 @@ impl Writer {
         self
     }
 
+    /// Makes [`check`](Self::check) and [`repair`](Self::repair) also cover this store's cursors
+    /// under `directory`. May be given several times.
+    #[must_use]
+    pub fn cursor_dir(mut self, directory: impl AsRef<Path>) -> Self {
+        self.0.cursor_directories.push(directory.as_ref().to_owned());
+        self
+    }
+
     /// Applies all of `changes` or none.
     ///
     /// The cost follows the size of the batch, on average: once the deltas pass about 3 % of the
@@ -68,7 +76,7 @@ impl Writer {
     }
 
     /// Rebuilds a damaged index or manifest from RocksDB, or a damaged RocksDB from a sound index,
-    /// and then checks the store.
+    /// removes what is left of cursors that have lost their state, and then checks the store.
     pub fn repair(&mut self) -> Result<CheckReport> {
         Ok(self.0.repair()?)
     }

@@ -245,3 +245,38 @@ fn a_store_with_a_damaged_manifest_can_be_replaced() {
     model.assert_is(&path);
     assert_sound(&path);
 }
+
+#[test]
+fn a_lost_state_is_damage_but_a_kill_while_making_a_cursor_is_not() {
+    let (_, _directory, path) = store();
+    for name in ["old", "new"] {
+        fs::remove_file(path.join("cursors").join(name).join("state")).unwrap();
+    }
+    fs::write(path.join("cursors/new/cursor.lock"), "process 1 (cairn)").unwrap();
+    let mut writer = Writer::open(&path).unwrap();
+    let problems = writer.check().unwrap().problems;
+    assert!(matches!(&problems[..], [one] if one.contains("cursors/old/state")), "{problems:?}");
+    let report = writer.repair().unwrap();
+    assert!(report.is_ok() && report.repaired.len() == 1, "{report:?}");
+    assert!(!path.join("cursors/old").exists());
+}
+
+#[test]
+fn cursors_kept_elsewhere_are_checked_and_repaired_apart_from_those_of_other_stores() {
+    let model = Model::random(1, 50, 9, 3);
+    let ((directory, path), (_other, other)) = (model.store(), model.store());
+    let outside = directory.path().join("outside");
+    let open = || Writer::open(&path).unwrap().cursor_dir(&outside);
+    assert_eq!(open().check().unwrap_err().kind(), ErrorKind::Io);
+    create(&path, "ours", Some(&outside), "state").unwrap();
+    create(&other, "theirs", Some(&outside), "state").unwrap();
+    fs::remove_file(outside.join("theirs/state")).unwrap();
+
+    // The cursor's link leads to the same bytes.
+    fs::write(path.join("000001.data"), "?").unwrap();
+    let report = open().check().unwrap();
+    assert_eq!((report.cursors, report.problems.len()), (1, 2), "{report:?}");
+    assert!(open().repair().unwrap().is_ok());
+    assert_eq!(read(&path, "ours", Some(&outside)).unwrap().1, model);
+    assert!(outside.join("theirs/snapshot").exists());
+}

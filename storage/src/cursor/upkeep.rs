@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::{CursorDirectory, LOCK, SNAPSHOT, STATE, exists, is_pinned, names, read_state};
-use crate::directory::CURSORS;
 use crate::disk;
 use crate::error::{Context, Error, ErrorKind, Result, quoted};
 use crate::index::open_files;
@@ -17,57 +16,96 @@ use crate::manifest::{Manifest, SegmentEntry};
 /// A younger directory without a state may belong to a process that is about to lock it.
 const DEBRIS_AGE: Duration = Duration::from_secs(10);
 
-/// Verifies the state of one of the store's cursors, and the snapshot that it pins.
-pub(crate) fn verify(job: &Job, store: &Path, name: &str) -> Result<()> {
-    let path = store.join(CURSORS).join(name);
-    let outcome =
-        read_state(&path).and_then(|_| Manifest::read(&path.join(SNAPSHOT))).and_then(|manifest| {
-            let pinned = manifest.segments.iter().filter(|_| is_pinned(&path));
-            pinned
-                .flat_map(|segment| open_files(&path, segment))
-                .try_for_each(|file| file?.verify(job))
-        });
-    match outcome {
-        Err(failure) if failure.kind() == ErrorKind::Cancelled => Err(failure),
-        Err(failure) if exists(&path) => {
-            Err(Error::new(ErrorKind::Corrupt, format!("cursor {}: {failure}", quoted(name))))
+/// Verifies each cursor under `parent`, and the snapshot that it pins. With `only`, the cursors
+/// that other stores keep there are passed over.
+pub(crate) fn verify(job: &Job, parent: &Path, only: Option<u64>) -> Result<Vec<Result<()>>> {
+    let mut outcomes = Vec::new();
+    for name in disk::names(parent)? {
+        let path = parent.join(&name);
+        if is_foreign(&path, only) {
+            continue;
         }
-        _ => Ok(()),
+        let outcome = if exists(&path) {
+            // It may have been dropped meanwhile.
+            verify_files(job, &path).or_else(|e| if exists(&path) { Err(e) } else { Ok(()) })
+        } else if has_lost_its_state(&path) {
+            let failure = Error::damaged(&path.join(STATE), "the file is missing");
+            Err(failure.advise("a repair can only remove what is left of the cursor"))
+        } else {
+            continue;
+        };
+        job.check_cancelled()?;
+        outcomes.push(outcome.map_err(|failure| {
+            Error::new(ErrorKind::Corrupt, format!("cursor {}: {failure}", quoted(&name)))
+        }));
     }
+    Ok(outcomes)
 }
 
-/// The directories of the store's cursors that pin `segment`.
-pub(crate) fn pins(store: &Path, segment: &SegmentEntry) -> Result<Vec<PathBuf>> {
-    let parent = store.join(CURSORS);
+fn verify_files(job: &Job, path: &Path) -> Result<()> {
+    let manifest = read_state(path).and_then(|_| Manifest::read(&path.join(SNAPSHOT)));
+    let manifest = manifest.map_err(|failure| match failure.kind() {
+        ErrorKind::Corrupt => failure.advise("`cairn cursors --drop` removes the cursor"),
+        _ => failure,
+    })?;
+    let pinned = manifest.segments.iter().filter(|_| is_pinned(path));
+    pinned.flat_map(|segment| open_files(path, segment)).try_for_each(|file| file?.verify(job))
+}
+
+fn is_foreign(path: &Path, store: Option<u64>) -> bool {
+    store.is_some_and(|id| Manifest::read(&path.join(SNAPSHOT)).is_ok_and(|of| of.store != id))
+}
+
+/// Whether the state went while nobody held the cursor. Being made or dropped looks the same, but
+/// then the lock names its holder, and still does after a kill.
+fn has_lost_its_state(path: &Path) -> bool {
+    let looks_lost = || {
+        !fs::metadata(path.join(LOCK)).is_ok_and(|lock| lock.len() > 0)
+            && matches!(path.join(STATE).try_exists(), Ok(false))
+            && Manifest::read(&path.join(SNAPSHOT)).is_ok()
+    };
+    // One look may span the moment at which another process takes the lock.
+    (0..2).all(|_| looks_lost())
+}
+
+/// The directories of the cursors under `parent` that pin `segment`.
+pub(crate) fn pins(parent: &Path, segment: &SegmentEntry) -> Result<Vec<PathBuf>> {
     let has_segment = |path: &PathBuf| {
         Manifest::read(&path.join(SNAPSHOT)).is_ok_and(|pinned| pinned.segments.contains(segment))
     };
-    let paths = names(&parent)?.into_iter().map(|name| parent.join(name));
+    let paths = names(parent)?.into_iter().map(|name| parent.join(name));
     Ok(paths.filter(|path| is_pinned(path) && has_segment(path)).collect())
 }
 
-/// Makes `link` lead to `file`, atomically.
+/// Makes `link` lead to `file`, or to a copy where it is on another file system, atomically.
 pub(crate) fn relink(file: &Path, link: &Path) -> Result<()> {
     let temporary = link.with_added_extension("tmp");
     disk::remove(&temporary)?;
-    fs::hard_link(file, &temporary).context("create", &temporary)?;
+    if fs::hard_link(file, &temporary).is_err() {
+        fs::copy(file, &temporary).context("create", &temporary)?;
+        disk::sync(&temporary)?;
+    }
     disk::publish(&temporary, link)
 }
 
-/// Frees the links of cursors that were killed while being made or dropped.
-pub(crate) fn sweep(store: &Path) -> Result<()> {
-    let parent = store.join(CURSORS);
-    for name in disk::names(&parent)? {
+/// Frees the links of the cursors under `parent` that have no state, whether it was lost or they
+/// were killed while being made or dropped. Gives those that had lost it. `only` is as in `verify`.
+pub(crate) fn sweep(parent: &Path, only: Option<u64>) -> Result<Vec<PathBuf>> {
+    let mut lost = Vec::new();
+    for name in disk::names(parent)? {
         let path = parent.join(&name);
         let age = fs::metadata(path.join(LOCK))
             .and_then(|lock| lock.modified())
             .map(|time| time.elapsed());
-        if !path.join(STATE).exists() && matches!(age, Ok(Ok(age)) if age > DEBRIS_AGE) {
+        let is_debris = !path.join(STATE).exists() && matches!(age, Ok(Ok(age)) if age > DEBRIS_AGE);
+        let is_lost = has_lost_its_state(&path);
+        if (is_debris || is_lost) && !is_foreign(&path, only) {
             // Letting go of a directory without a state removes it.
-            drop(CursorDirectory::lock(path, &name));
+            drop(CursorDirectory::lock(path.clone(), &name));
+            lost.extend((is_lost && !path.join(SNAPSHOT).exists()).then_some(path));
         }
     }
-    Ok(())
+    Ok(lost)
 }
 
 /// The bytes under `path`. A file counts once, and not at all if `store` itself has it.

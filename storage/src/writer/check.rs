@@ -1,13 +1,14 @@
 //! Finds damage. A check writes nothing to the store.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::Writer;
 use crate::cursor;
 use crate::directory::{self, MANIFEST};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Context, Error, ErrorKind, Result};
 use crate::index::{Build, open_files};
 use crate::job::Job;
 use crate::manifest::{Manifest, SegmentEntry};
@@ -19,7 +20,7 @@ use crate::record::{Access, Record};
 pub struct CheckReport {
     /// The damage that remains, each with its file.
     pub problems: Vec<String>,
-    /// The files that were made anew.
+    /// The files that were made anew, and the remains of cursors that were removed.
     pub repaired: Vec<String>,
     /// The bytes of graph data that were found sound.
     pub bytes: u64,
@@ -51,6 +52,7 @@ impl Writer {
     /// Verifies every checksum of the graph and the cursors, and the index against RocksDB.
     pub fn check(&mut self) -> Result<CheckReport> {
         let (mut job, mut report) = (self.job(), CheckReport::default());
+        let places = self.cursor_places()?;
         if job.temporary_file().is_err() {
             job.directory = std::env::temp_dir();
         }
@@ -71,11 +73,25 @@ impl Writer {
                 }
             }
         }
-        for name in cursor::names(&self.path().join(directory::CURSORS))? {
-            report.cursors += 1;
-            report.note(cursor::verify(&job, self.path(), &name))?;
+        for (parent, only) in places {
+            for outcome in cursor::verify(&job, &parent, only)? {
+                report.cursors += 1;
+                report.note(outcome)?;
+            }
         }
         Ok(report)
+    }
+
+    /// The directories of cursors. One that other stores may share comes with this store's number.
+    pub(super) fn cursor_places(&self) -> Result<Vec<(PathBuf, Option<u64>)>> {
+        let mut places = vec![(self.path().join(directory::CURSORS), None)];
+        let store = self.manifest().ok().map(|manifest| manifest.store);
+        for parent in &self.cursor_directories {
+            // A mistyped directory must not pass for one whose cursors are sound.
+            fs::read_dir(parent).context("list", parent)?;
+            places.push((parent.clone(), store));
+        }
+        Ok(places)
     }
 
     /// The manifest. Beside RocksDB, that it is missing counts as damage.

@@ -9,7 +9,7 @@ mod check;
 mod delta;
 mod repair;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use roaring::RoaringTreemap;
 
@@ -38,6 +38,8 @@ pub struct Writer {
     directory: Directory,
     /// The bounds on the following operations.
     pub settings: Settings,
+    /// The directories outside the store whose cursors a check or a repair also covers.
+    pub cursor_directories: Vec<PathBuf>,
 }
 
 impl Writer {
@@ -46,7 +48,7 @@ impl Writer {
         let directory = Directory::open(path)?;
         match directory::read_manifest(path) {
             Err(failure) if failure.kind() == ErrorKind::NewerFormat => Err(failure),
-            _ => Ok(Self { directory, settings: Settings::default() }),
+            _ => Ok(Self { directory, settings: Settings::default(), cursor_directories: Vec::new() }),
         }
     }
 
@@ -72,7 +74,7 @@ impl Writer {
         } else {
             self.resume(&manifest)?;
         }
-        cursor::sweep(self.path())
+        cursor::sweep(&self.path().join(directory::CURSORS), None).map(drop)
     }
 
     fn path(&self) -> &Path {

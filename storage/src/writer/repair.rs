@@ -23,7 +23,11 @@ impl Writer {
         let mut repaired = Vec::new();
         // What cannot be mended is still there for the check to report.
         CheckReport::default().note(self.mend(&mut repaired))?;
-        let repaired = repaired.iter().map(|path| path.display().to_string()).collect();
+        let mut repaired: Vec<_> = repaired.iter().map(|path| path.display().to_string()).collect();
+        for (parent, only) in self.cursor_places()? {
+            let lost = cursor::sweep(&parent, only)?;
+            repaired.extend(lost.iter().map(|path| format!("{} (removed)", path.display())));
+        }
         Ok(CheckReport { repaired, ..self.check()? })
     }
 
@@ -42,6 +46,7 @@ impl Writer {
             }
             manifest => manifest?,
         };
+        let places = self.cursor_places()?;
         for segment in &manifest.segments {
             let damaged = damaged_files(&job, store, segment)?;
             if !damaged.is_empty() {
@@ -49,7 +54,8 @@ impl Writer {
                 repaired.extend(damaged.iter().map(|name| store.join(name)));
             }
             // A cursor's link leads to the damaged bytes still, and the rebuilt file is the same.
-            for pin in cursor::pins(store, segment)? {
+            let pins = places.iter().map(|(parent, _)| cursor::pins(parent, segment));
+            for pin in pins.collect::<Result<Vec<_>>>()?.concat() {
                 for name in damaged_files(&job, &pin, segment)? {
                     cursor::relink(&store.join(&name), &pin.join(&name))?;
                     repaired.push(pin.join(name));

@@ -21,7 +21,8 @@ Exits with status 1 if the store is damaged.
 
 Examples:
   cairn check flights.db
-  cairn check flights.db --repair";
+  cairn check flights.db --repair
+  cairn check flights.db --cursor-dir ~/cursors";
 
 const BACKUP_EXAMPLES: &str = "\
 The copy is itself a store: query it, or move it into the place of the original.
@@ -61,6 +62,9 @@ pub struct Check {
     /// Rebuild a damaged index from RocksDB
     #[arg(long)]
     repair: bool,
+    /// Also cover the store's cursors that are kept here (repeatable)
+    #[arg(long, value_name = "DIR")]
+    cursor_dir: Vec<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -91,8 +95,8 @@ pub fn backup(Backup { store, directory }: Backup) -> Outcome {
     report("copied to", &directory)
 }
 
-pub fn check(Check { store, repair }: Check) -> Outcome {
-    let mut writer = store.lock()?;
+pub fn check(Check { store, repair, cursor_dir }: Check) -> Outcome {
+    let mut writer = cursor_dir.iter().fold(store.lock()?, Writer::cursor_dir);
     let found = if repair { writer.repair()? } else { writer.check()? };
     let path = store.path.display();
     for mended in &found.repaired {
@@ -104,7 +108,7 @@ pub fn check(Check { store, repair }: Check) -> Outcome {
     }
     let advice = match repair {
         true => "this cannot be repaired from RocksDB".to_owned(),
-        false => format!("`cairn check {path} --repair` rebuilds the index from RocksDB"),
+        false => "with --repair, `cairn check` rebuilds the index from RocksDB".to_owned(),
     };
     let problems = found.problems.join("\n  ");
     Err(Failure::new(ErrorKind::Corrupt, format!("{path} is damaged:\n  {problems}\n{advice}")))
