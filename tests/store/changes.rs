@@ -52,6 +52,24 @@ fn any_sequence_of_changes_and_compactions_agrees_with_the_model() {
 }
 
 #[test]
+fn a_batch_finds_its_own_additions_beyond_the_memory_bound() {
+    let (_directory, path) = Model::default().store();
+    let (mut changes, names) = (Changes::new(), (0..3000).map(|node: u32| node.to_string()));
+    for name in names.clone() {
+        changes.add("0", "x", &name, &[]).add("0", "x", &name, &[]).add("0", "x", "0", &[]);
+    }
+    for name in names.clone().step_by(2) {
+        changes.remove("0", "x", &name).remove("0", "x", &name);
+    }
+    for name in names {
+        changes.add_unique("0", "x", &name, &[]);
+    }
+    let done = Writer::open(&path).unwrap().memory(0).apply(&changes).unwrap();
+    assert_eq!([done.added, done.removed, done.unmatched, done.repeats], [10500, 6000, 1500, 1500]);
+    assert_eq!(Database::open(&path).unwrap().info().unwrap().edges, 4500);
+}
+
+#[test]
 fn deltas_stay_few_leave_the_generation_alone_and_fold_in_by_themselves() {
     let mut model = Model::random(1, 45_000, 60, 4);
     let (_directory, path) = model.store();

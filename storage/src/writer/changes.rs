@@ -19,7 +19,7 @@ pub(super) enum Action {
 pub struct Changes {
     entries: Stream,
     count: u64,
-    has_additions: bool,
+    pub(super) additions: usize,
     /// Whether some change must find the edges that the batch itself adds.
     pub(super) looks_back: bool,
     pub(super) prefixes: Vec<(String, String)>,
@@ -33,7 +33,7 @@ impl Changes {
         Self {
             entries: Spool::new(&Job::new(std::env::temp_dir(), Settings::default())).stream(),
             count: 0,
-            has_additions: false,
+            additions: 0,
             looks_back: false,
             prefixes: Vec::new(),
             failure: None,
@@ -84,8 +84,8 @@ impl Changes {
         values: &[(&str, Value<'_>)],
     ) -> &mut Self {
         self.count += 1;
-        self.looks_back |= self.has_additions && action != Action::Add;
-        self.has_additions |= action != Action::Remove;
+        self.looks_back |= self.additions > 0 && action != Action::Add;
+        self.additions += usize::from(action != Action::Remove);
         if self.failure.is_none() {
             let kept = self.entries.push(|out, _| {
                 put_number(out, action as u64);

@@ -1,21 +1,20 @@
 //! Turns a batch of changes into the draft of a delta, in time that follows the batch's size.
 
-use std::collections::BTreeSet;
-
 use roaring::RoaringTreemap;
 use serde::Serialize;
 
+use super::added::Added;
 use super::changes::{Action, Changes};
 use crate::draft::Draft;
 use crate::draft::codec::Triple;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::job::Job;
-use crate::limits::{EDGE_BITS, MOST_EDGES, check_triple, too_many};
+use crate::limits::{MOST_EDGES, check_triple, too_many};
 use crate::load::columns::Columns;
 use crate::load::dictionary::Dictionary;
 use crate::manifest::Manifest;
 use crate::typing::Typing;
-use crate::{Edge, EdgeId, Element, Snapshot, Value};
+use crate::{Edge, Element, Snapshot, Value};
 
 /// What a batch of changes did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -50,8 +49,8 @@ struct Stager<'a> {
     columns: Columns,
     /// The snapshot's edges that the batch has removed.
     removed: RoaringTreemap,
-    /// The triple and id of each edge that the batch has added, if it must find them again.
-    added: Option<BTreeSet<u128>>,
+    /// The edges that the batch has added, if it must find them again.
+    added: Option<Added>,
     found: Vec<Edge>,
 }
 
@@ -67,13 +66,14 @@ pub(super) fn stage(
     for (heading, column) in manifest.columns.edge.iter().zip(snapshot.columns(Element::Edge)) {
         columns.position(&heading.name, Typing::stored(heading.kind, column.range))?;
     }
+    let added = || Added::new(job, draft.extent.edges.end, changes.additions);
     let mut stager = Stager {
         snapshot,
         nodes: Dictionary::of_nodes(job, draft.extent.nodes.end, draft.edges.sibling())?,
         labels: Dictionary::of_labels(job, draft.extent.labels.end, draft.edges.sibling())?,
         columns,
         removed: RoaringTreemap::new(),
-        added: changes.looks_back.then(BTreeSet::new),
+        added: changes.looks_back.then(added).transpose()?,
         found: Vec::new(),
         delta: Delta { draft, withdrawn: RoaringTreemap::new(), summary: ChangeSummary::default() },
     };
@@ -126,7 +126,7 @@ impl Stager<'_> {
         self.delta.draft.extent.edges.end += 1;
         self.delta.summary.added += 1;
         if let Some(added) = &mut self.added {
-            added.insert(edge.pack() << EDGE_BITS | u128::from(id));
+            added.insert(edge, id);
         }
         self.columns.keep(id, &row)?;
         self.delta.draft.edges.push_edge(id, edge)
@@ -140,10 +140,11 @@ impl Stager<'_> {
                 self.delta.draft.edges.push_edge(stored.id, edge)?;
                 self.delta.summary.removed += 1;
             }
-            while let (Some(key), Some(added)) = (self.first_added(edge), &mut self.added) {
-                added.remove(&key);
-                self.delta.withdrawn.insert(key as EdgeId % MOST_EDGES);
-                self.delta.summary.removed += 1;
+            if let Some(added) = &mut self.added {
+                added.take(edge, |id| {
+                    self.delta.withdrawn.insert(id);
+                    self.delta.summary.removed += 1;
+                });
             }
         }
         self.delta.summary.unmatched += u64::from(self.delta.summary.removed == before);
@@ -151,9 +152,10 @@ impl Stager<'_> {
     }
 
     fn has(&mut self, names: [&str; 3]) -> Result<bool> {
-        Ok(self
-            .look_up(names)?
-            .is_some_and(|edge| !self.found.is_empty() || self.first_added(edge).is_some()))
+        let Some(edge) = self.look_up(names)? else {
+            return Ok(false);
+        };
+        Ok(!self.found.is_empty() || self.added.as_ref().is_some_and(|added| added.contains(edge)))
     }
 
     /// The ids for the names, if all are known. Leaves in `found` the equal edges that remain of the
@@ -169,10 +171,5 @@ impl Stager<'_> {
         self.snapshot.find(edge, &mut self.found)?;
         self.found.retain(|stored| !self.removed.contains(stored.id));
         Ok(Some(edge))
-    }
-
-    fn first_added(&self, edge: Triple) -> Option<u128> {
-        let first = self.added.as_ref()?.range(edge.pack() << EDGE_BITS..).next();
-        first.copied().filter(|key| key >> EDGE_BITS == edge.pack())
     }
 }

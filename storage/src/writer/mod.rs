@@ -3,6 +3,7 @@
 //! It keeps nothing but the lock between operations. Each begins from what is on disk, so one that
 //! failed, in this process or another, cannot mislead the next.
 
+mod added;
 mod backup;
 mod changes;
 mod check;
