@@ -1,12 +1,13 @@
 //! Tells from the values of three columns, the first being the source, what the third is.
 //!
-//! Sources and targets share names, and labels are few. Small integers prove nothing by either.
+//! Sources and targets share names, and labels are few. Small integers prove nothing by either,
+//! and fewness alone proves nothing: a column of cities is as likely the target as the label.
 
 use std::collections::HashSet;
 
 use cairn::Graph;
 
-use crate::values::is_number;
+use crate::values::{is_no_value, is_number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Third {
@@ -18,6 +19,8 @@ pub(crate) enum Third {
 
 /// How many times stronger one reading's evidence must be than the other's.
 const MARGIN: usize = 4;
+/// So many distinct values are few enough for labels, however short the table.
+const FEW_LABELS: usize = 50;
 /// Seconds since 1970 have had this many digits since 1973.
 const TIME_DIGITS: usize = 9;
 
@@ -26,10 +29,25 @@ fn values(sample: &[Vec<String>], column: usize) -> Vec<&str> {
     fields.map(|field| field.trim()).filter(|field| !field.is_empty()).collect()
 }
 
-/// Whether `column` has values, and all are numbers.
+/// Whether `column` has numbers, and nothing else but such as `NA`.
 pub(crate) fn is_numeric(sample: &[Vec<String>], column: usize) -> bool {
-    let values = values(sample, column);
+    let mut values = values(sample, column);
+    values.retain(|value| !is_no_value(value));
     !values.is_empty() && values.into_iter().all(is_number)
+}
+
+/// Whether `value` starts as `2024-01-31`, `31.1.2024`, `1/31/24` or `12:30` does.
+fn is_date_or_time(value: &str) -> bool {
+    let start = value.split([' ', 'T']).next().unwrap_or_default();
+    let has_parts = |mark, counts: &[usize]| {
+        let is_part = |part: &str| (1..=4).contains(&part.len()) && is_digits(part);
+        counts.contains(&start.split(mark).count()) && start.split(mark).all(is_part)
+    };
+    ['-', '/', '.'].into_iter().any(|mark| has_parts(mark, &[3])) || has_parts(':', &[2, 3])
+}
+
+fn is_digits(value: &str) -> bool {
+    value.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub(crate) fn third(
@@ -37,42 +55,56 @@ pub(crate) fn third(
     columns: [usize; 3],
     graph: Option<&dyn Graph>,
 ) -> Option<Third> {
-    let all = columns.map(|column| values(sample, column));
+    let mut all = columns.map(|column| values(sample, column));
     if let Some(known) = graph.and_then(|graph| by_store(graph, &all[1], &all[2])) {
         return Some(known);
     }
+    let is_measure = |value: &&str| is_number(value) || is_date_or_time(value);
+    // A weight stays a weight where some rows have `NA` for it.
+    if all[2].iter().any(is_measure) {
+        all[2].retain(|value| !is_no_value(value));
+    }
     let sets = all.each_ref().map(|values| values.iter().collect::<HashSet<_>>());
     let shared = |a: usize, b: usize| sets[a].intersection(&sets[b]).count();
-    let is_id = |value: &&str| value.bytes().all(|byte| byte.is_ascii_digit());
-    let has_fractions = !all[2].iter().all(is_id);
-    let has_few = |few: usize, many: usize, times| sets[few].len() * times <= sets[many].len();
-    match columns.map(|column| is_numeric(sample, column)) {
+    let every = |at: usize, test: fn(&str) -> bool| {
+        !all[at].is_empty() && all[at].iter().all(|value| test(value))
+    };
+    let has_fractions = !all[2].iter().all(|value| is_digits(value));
+    let reading = match [0, 1, 2].map(|at| every(at, is_number)) {
         [true, true, true] => {
             let mut ends = all[0].iter().chain(&all[1]);
             let are_times = all[2].iter().all(|value| value.len() >= TIME_DIGITS)
                 && ends.clone().all(|value| value.len() < TIME_DIGITS);
-            (ends.all(is_id) && (has_fractions || are_times)).then_some(Third::Attribute)
+            (ends.all(|end| is_digits(end)) && (has_fractions || are_times))
+                .then_some(Third::Attribute)
         }
         // A comment at the end of each line is no label.
         _ if all[2].iter().all(|value| matches!(*value, "#" | "%" | ".")) => None,
         // The properties that NetworkX writes after an edge.
-        _ if all[2].iter().all(|value| value.starts_with('{')) => Some(Third::Attribute),
+        _ if every(2, |value| value.starts_with('{')) => Some(Third::Attribute),
         [true, true, false] => Some(Third::Label),
-        [true, false, true] => Some(Third::Target),
+        // In `7,Casablanca,5` the last is a rating.
+        [true, false, true] => {
+            (!has_fractions && sets[1].len() <= MARGIN * sets[2].len()).then_some(Third::Target)
+        }
         [false, false, true] if shared(0, 2) == 0 => {
             let are_ends = shared(0, 1) > 0 || has_fractions && sets[1].len() * 2 > sample.len();
             are_ends.then_some(Third::Attribute)
         }
         _ if shared(0, 2) > MARGIN * (shared(0, 1) + shared(1, 2)) => Some(Third::Target),
         _ if shared(0, 1) > MARGIN * (shared(0, 2) + shared(1, 2)) => Some(Third::Label),
-        _ if shared(0, 1) + shared(0, 2) + shared(1, 2) > 0 => None,
-        _ if has_few(1, 2, MARGIN)
-            || sets[1].len() == 1 && has_few(1, 2, 2) && has_few(1, 0, 2) =>
-        {
-            Some(Third::Target)
-        }
-        _ if has_few(2, 1, 2 * MARGIN) => Some(Third::Label),
         _ => None,
+    };
+    let are_few = |at: usize| sets[at].len() <= FEW_LABELS.max(all[at].len() / 2);
+    let is_mostly = |at: usize, test: &dyn Fn(&&str) -> bool| {
+        all[at].iter().filter(|value| test(value)).count() * 2 > all[at].len()
+    };
+    match reading? {
+        Third::Label if every(2, is_date_or_time) => Some(Third::Attribute),
+        Third::Label => (are_few(2) && !is_mostly(2, &is_measure)).then_some(Third::Label),
+        // Labels may be numbered, but have no fractions.
+        Third::Target if is_mostly(1, &|value| is_measure(value) && !is_digits(value)) => None,
+        other => Some(other),
     }
 }
 

@@ -47,7 +47,8 @@ fn content_settles_files_without_a_known_header() {
         ("a\tx\tb\nb\ty\tc\n", "a>x>b b>y>c"),
         ("a b x\nb c y\n", "a>x>b b>y>c"),
         ("1,knows,2\n", "1>knows>2"),
-        ("a,x,b\nc,x,d\n", "a>x>b c>x>d"),
+        ("1,2,2024-01-31\n2,3,2024-02-01T10:00:00Z\n", "1>edge>2 2>edge>3"),
+        ("a,b,31.1.2024 10:00\nb,c,NA\n", "a>edge>b b>edge>c"),
         ("<e:a>\t<e:p>\t<e:b>\n<e:b>\t<e:p>\t<e:c>\n", "<e:a>><e:p>><e:b> <e:b>><e:p>><e:c>"),
         ("who,whom,start,end\na,b,1999,2001\nb,c,2002,2003\n", "a>edge>b b>edge>c"),
         ("1,2,knows\n", "1>knows>2"),
@@ -66,6 +67,8 @@ fn content_settles_files_without_a_known_header() {
     }
     let weighted = loaded("a;b;1,5\nb;c;2\n");
     assert_eq!(weighted.edge_columns, [column("weight", Float, &["1.5", "2.0"])]);
+    let gapped = loaded("a b 1.5\nb c NA\n");
+    assert_eq!(gapped.edge_columns, [column("weight", Float, &["1.5", "_"])]);
 }
 
 #[test]
@@ -73,6 +76,10 @@ fn a_file_that_reads_two_ways_names_the_flag() {
     for (text, flag) in [
         ("1 2 3\n2 3 1\n", "--target 3"),
         ("a b c\n", "--label 2"),
+        ("ada,Rome,a@x.it\nbo,Rome,b@x.it\n", "--label 2"),
+        ("a,b,1\nb,c,2\nc,d,3 km\n", "--target 2"),
+        ("a,0.5,b\nb,1.5,c\n", "--target 2"),
+        ("7,Casablanca,4.5\n7,Vertigo,5\n", "--target 2"),
         ("a b # one\nb c # two\n", "--target 2"),
         ("a b c\nb c d\n", "--label 3"),
         ("ada age 36\nbo age 41\n", "--source 1"),
@@ -86,6 +93,9 @@ fn a_file_that_reads_two_ways_names_the_flag() {
     ] {
         refused(text, &[flag]);
     }
+    let rows = |row: fn(usize) -> String| (0..100).map(row).collect::<String>();
+    refused(rows(|at| format!("n{at},n{},remark {at}\n", at + 1)), &["--label 3"]);
+    refused(rows(|at| format!("{},film {at},{}\n", at / 10, at % 5)), &["--target 2"]);
 }
 
 #[test]
