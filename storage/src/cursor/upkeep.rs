@@ -97,7 +97,8 @@ pub(crate) fn sweep(parent: &Path, only: Option<u64>) -> Result<Vec<PathBuf>> {
         let age = fs::metadata(path.join(LOCK))
             .and_then(|lock| lock.modified())
             .map(|time| time.elapsed());
-        let is_debris = !path.join(STATE).exists() && matches!(age, Ok(Ok(age)) if age > DEBRIS_AGE);
+        let is_debris =
+            !path.join(STATE).exists() && matches!(age, Ok(Ok(age)) if age > DEBRIS_AGE);
         let is_lost = has_lost_its_state(&path);
         if (is_debris || is_lost) && !is_foreign(&path, only) {
             // Letting go of a directory without a state removes it.

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use crate::Value;
 use crate::draft::codec::{put_number, put_text, put_value};
 use crate::draft::stream::{Spool, Stream};
 use crate::error::{Error, Result};
 use crate::job::{Job, Settings};
+use crate::{ColumnType, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
@@ -23,6 +23,7 @@ pub struct Changes {
     /// Whether some change must find the edges that the batch itself adds.
     pub(super) looks_back: bool,
     pub(super) prefixes: Vec<(String, String)>,
+    pub(super) columns: Vec<(String, ColumnType)>,
     /// A failure to keep a change, which is reported when the batch is applied.
     failure: Option<Error>,
 }
@@ -36,6 +37,7 @@ impl Changes {
             additions: 0,
             looks_back: false,
             prefixes: Vec::new(),
+            columns: Vec::new(),
             failure: None,
         }
     }
@@ -69,6 +71,12 @@ impl Changes {
     /// Removes every edge with this source, label and target. The nodes stay.
     pub fn remove(&mut self, source: &str, label: &str, target: &str) -> &mut Self {
         self.push(Action::Remove, [source, label, target], &[])
+    }
+
+    /// Makes a column of edges with the type `kind`, unless the store has one with a type already.
+    pub fn column(&mut self, name: &str, kind: ColumnType) -> &mut Self {
+        self.columns.push((name.into(), kind));
+        self
     }
 
     /// Stores an RDF prefix, unless its name is taken.

@@ -64,7 +64,15 @@ pub(super) fn stage(
     let draft = Draft::new(job, manifest.extent().next());
     let mut columns = Columns::new(draft.edges.sibling());
     for (heading, column) in manifest.columns.edge.iter().zip(snapshot.columns(Element::Edge)) {
-        columns.position(&heading.name, Typing::stored(heading.kind, column.range))?;
+        let declared = changes.columns.iter().find(|(name, _)| *name == heading.name);
+        let typing = match heading.kind {
+            None => Typing::declared(declared.map(|&(_, kind)| kind)),
+            kind => Typing::stored(kind, column.range),
+        };
+        columns.position(&heading.name, typing)?;
+    }
+    for (name, kind) in &changes.columns {
+        columns.position(name, Typing::declared(Some(*kind)))?;
     }
     let added = || Added::new(job, draft.extent.edges.end, changes.additions);
     let mut stager = Stager {

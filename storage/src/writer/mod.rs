@@ -49,7 +49,11 @@ impl Writer {
         let directory = Directory::open(path)?;
         match directory::read_manifest(path) {
             Err(failure) if failure.kind() == ErrorKind::NewerFormat => Err(failure),
-            _ => Ok(Self { directory, settings: Settings::default(), cursor_directories: Vec::new() }),
+            _ => Ok(Self {
+                directory,
+                settings: Settings::default(),
+                cursor_directories: Vec::new(),
+            }),
         }
     }
 

@@ -69,7 +69,10 @@ impl Load {
             return Err(invalid("--node-name needs a file of nodes; give one with --nodes"));
         }
         for (&(element, column), notation) in columns.iter().zip(&parsed.notations) {
-            bulk.convert(element, column, notation.kind(), notation.reader())?;
+            // An empty column gets its type from the first values that are added to it.
+            if let Some(notation) = notation {
+                bulk.convert(element, column, notation.kind(), notation.reader())?;
+            }
         }
         let summary = parsed.summary;
         Ok((bulk, Reading { summary, links }))

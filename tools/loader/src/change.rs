@@ -5,7 +5,7 @@ use std::io::{self, BufReader, BufWriter, Seek, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use cairn::{Changes, Database, Result, Value, Writer};
+use cairn::{Changes, ColumnType, Database, Result, Value, Writer};
 
 use crate::batch::{Row, Statement};
 use crate::fault::{invalid, unwritable};
@@ -13,7 +13,7 @@ use crate::load::{Load, Summary};
 use crate::pipeline;
 use crate::rdf::BlankScope;
 use crate::reader::Destination;
-use crate::values::Notation;
+use crate::values::{Notation, is_no_value};
 
 impl Load {
     /// Adds the edges of `files` to an existing store. They may leave attributes out.
@@ -38,15 +38,15 @@ impl Load {
             Ok(())
         })?;
         let stored = graph.as_deref().map_or(&[][..], |graph| graph.columns(cairn::Element::Edge));
-        let reader = |(name, notation): (&String, &Notation)| {
-            // `007` goes into a column of text as it is, whatever else the file holds.
-            let column = stored.iter().find(|column| column.name == *name);
-            match column.map(|column| column.kind) {
-                Some(cairn::ColumnType::Text) => Notation::Text.reader(),
-                _ => notation.reader(),
+        let mut readers = Vec::new();
+        for (name, &notation) in names.iter().zip(&parsed.notations) {
+            let kind = stored.iter().find(|column| column.name == *name).map(|column| column.kind);
+            // A stored column without a type yet is given text, from which it infers its own.
+            if let Some(notation) = notation.filter(|&of| kind.is_none() || of == Notation::Text) {
+                changes.column(name, notation.kind());
             }
-        };
-        let readers: Vec<_> = names.iter().zip(&parsed.notations).map(reader).collect();
+            readers.push(reader(kind, notation.unwrap_or(Notation::Text)));
+        }
         let replayed = held.replay(|(is_unique, ends, cells)| {
             let values = cells.iter().map(|(at, text)| (&*names[*at], readers[*at](text)));
             let values: Vec<_> = values.collect();
@@ -99,6 +99,18 @@ impl Load {
             keeps_attributes: true,
         };
         Ok((writer, destination))
+    }
+}
+
+/// How texts in `notation` become values for a column whose `stored` type, if any, comes first.
+fn reader(stored: Option<ColumnType>, notation: Notation) -> fn(&str) -> Value<'_> {
+    match (stored, notation) {
+        // `007` goes into a column of text as it is, whatever else the file holds.
+        (Some(ColumnType::Text), _) => Notation::Text.reader(),
+        (Some(_), Notation::Text) => {
+            |text| if is_no_value(text) { Value::Missing } else { Value::Text(text.trim()) }
+        }
+        _ => notation.reader(),
     }
 }
 

@@ -38,8 +38,8 @@ struct Attribute {
 /// What is known once all files are read.
 pub(crate) struct Parsed {
     pub summary: Summary,
-    /// The notation of each attribute, by number.
-    pub notations: Vec<Notation>,
+    /// The notation of each attribute, by number, unless it has neither a value nor a type.
+    pub notations: Vec<Option<Notation>>,
 }
 
 /// Where the readers of all formats put what they find.
@@ -142,7 +142,7 @@ impl Output {
         }
         let mut notations = Vec::new();
         for attribute in &self.attributes {
-            notations.push(attribute.inference.notation());
+            notations.push(attribute.inference.settled());
             if let Some(remark) = attribute.inference.remark() {
                 let name = shown(&attribute.name);
                 summary.warnings.push(format!("the column {name} {remark}"));

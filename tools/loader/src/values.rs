@@ -222,6 +222,11 @@ impl Inference {
         first.filter(|_| has_evidence && !self.is_ambiguous()).unwrap_or(Text)
     }
 
+    /// The notation, unless nothing at all is known of the column.
+    pub fn settled(&self) -> Option<Notation> {
+        (self.is_declared || self.typed + self.untyped + self.absent > 0).then(|| self.notation())
+    }
+
     /// What the user would not expect of this column.
     pub fn remark(&self) -> Option<String> {
         match (self.notation(), &self.spoiler) {

@@ -1,6 +1,6 @@
 //! Files added to a store and removed from it.
 
-use cairn::ColumnType::{Float, Text};
+use cairn::ColumnType::{Float, Integer, Text};
 use cairn_loader::Load;
 
 use crate::support::{Scratch, column};
@@ -62,4 +62,29 @@ fn triples_and_deduplicated_rows_are_not_added_twice() {
     let again = [scratch.path("first.csv")];
     assert_eq!(Load::new().dedup(true).add(scratch.store(), &again).unwrap().repeats, 3);
     assert_eq!(scratch.load(Load::new().dedup(true), &again).unwrap().0.brief(), "a>x>b b>y>c");
+}
+
+#[test]
+fn additions_keep_declared_types_and_may_have_no_number_at_all() {
+    let scratch = store();
+    let files = [
+        scratch.file("more.csv", "from,to,km,code:string\nc,d,NA,1.50\n"),
+        scratch.file("more.jsonl", r#"{"from":"d","to":"e","gene":"1e3"}"#),
+    ];
+    Load::new().add(scratch.store(), &files).unwrap();
+    let columns = scratch.content().edge_columns;
+    assert_eq!(columns[0], column("km", Integer, &["1", "2", "3", "_", "_"]));
+    assert_eq!(columns[2], column("code", Text, &["_", "_", "_", "1.50", "_"]));
+    assert_eq!(columns[3], column("gene", Text, &["_", "_", "_", "_", "1e3"]));
+}
+
+#[test]
+fn a_column_that_was_loaded_empty_gets_its_type_from_an_addition() {
+    let scratch = Scratch::new();
+    scratch.load(Load::new(), &[scratch.file("empty.csv", "from,to,km,zip,id:string\n")]).unwrap();
+    let file = [scratch.file("more.csv", "from,to,km,zip:string,id\na,b,5,10115,1.50\n")];
+    Load::new().add(scratch.store(), &file).unwrap();
+    let columns = [("km", Integer, "5"), ("zip", Text, "10115"), ("id", Text, "1.50")];
+    let columns = columns.map(|(name, kind, value)| column(name, kind, &[value]));
+    assert_eq!(scratch.content().edge_columns, columns);
 }
