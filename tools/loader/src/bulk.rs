@@ -19,7 +19,7 @@ impl Load {
         files: &[impl AsRef<Path>],
     ) -> Result<(BulkLoad, Reading)> {
         let mut builder = StoreBuilder::new(store).replace(self.replace).dedup(self.dedup);
-        if let Some(bytes) = self.memory {
+        if let Some(bytes) = self.options.memory {
             builder = builder.memory(bytes);
         }
         let load = self.clone();

@@ -88,7 +88,7 @@ impl Load {
     /// Takes the lock first, so that the graph read is the one that will be changed.
     fn open(&self, store: &Path) -> Result<(Writer, Destination)> {
         let mut writer = Writer::open(store)?.cancel(Arc::clone(&self.cancel));
-        if let Some(bytes) = self.memory {
+        if let Some(bytes) = self.options.memory {
             writer = writer.memory(bytes);
         }
         let graph = Database::open(store)?.graph();

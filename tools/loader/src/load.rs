@@ -68,7 +68,6 @@ pub struct Summary {
 pub struct Load {
     pub(crate) options: Options,
     pub(crate) dedup: bool,
-    pub(crate) memory: Option<u64>,
     pub(crate) cancel: Arc<AtomicBool>,
     pub(crate) replace: bool,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
@@ -177,9 +176,10 @@ impl Load {
         self
     }
 
-    /// Bounds the memory used, in bytes. Larger graphs are sorted on disk.
+    /// Bounds the memory used, in bytes. Larger graphs are sorted on disk. A row may take 1/32 of
+    /// it, or 1 MiB if that is more.
     pub fn memory(mut self, bytes: u64) -> Self {
-        self.memory = Some(bytes);
+        self.options.memory = Some(bytes);
         self
     }
 

@@ -47,6 +47,7 @@ pub(crate) struct Options {
     pub node_id: Option<String>,
     pub node_name: Option<String>,
     pub base: Option<String>,
+    pub memory: Option<u64>,
     pub on_error: OnError,
     pub skipped_file: Option<PathBuf>,
 }

@@ -118,13 +118,15 @@ impl Reader {
             some => some,
         };
         match format {
-            Some(Format::JsonLines) => json::read(Lines::new(stream), &context, output)?,
+            Some(Format::JsonLines) => {
+                json::read(Lines::new(stream, options.memory), &context, output)?
+            }
             Some(format @ (Format::NTriples | Format::NQuads | Format::Turtle)) => {
                 let scope = &mut self.destination.blank_scope;
                 rdf::read(stream, format, scope.next_file(), &context, output)?;
             }
             _ => {
-                let lines = Lines::new(stream);
+                let lines = Lines::new(stream, options.memory);
                 table::read(lines, forced, &context, &mut self.lone_header, output)?;
             }
         }

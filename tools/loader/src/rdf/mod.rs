@@ -157,7 +157,7 @@ pub(crate) fn read(
         read_turtle(stream, context, &mut triples, output)?;
         "Turtle"
     } else {
-        read_lines(Lines::new(stream), &mut triples, output)?;
+        read_lines(Lines::new(stream, context.options.memory), &mut triples, output)?;
         if triples.has_graphs { "N-Quads" } else { "N-Triples" }
     };
     output.describe(&format!("{name}; source = subject, label = predicate, target = object"));

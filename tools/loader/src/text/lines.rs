@@ -4,7 +4,7 @@
 
 use std::io::Read;
 
-use cairn::Result;
+use cairn::{Error, ErrorKind, Result};
 use memchr::{memchr2, memchr2_iter, memrchr2};
 
 use crate::fault::{at_line, unreadable};
@@ -12,6 +12,10 @@ use crate::input::Stream;
 
 /// The most bytes in a line, or in a row whose quoted fields hold line breaks.
 const LONGEST_LINE: usize = 16 << 20;
+/// A line is held several times on its way to the store, so it may take only this part of the memory.
+const LINES_IN_MEMORY: u64 = 32;
+/// A line of this length is allowed under any memory bound.
+const ALWAYS_ALLOWED: u64 = 1 << 20;
 const BLOCK: usize = 256 << 10;
 const LEAST_SAMPLED: u64 = 4;
 
@@ -24,6 +28,7 @@ pub(crate) struct Lines {
     start: usize,
     has_ended: bool,
     number: u64,
+    longest: usize,
 }
 
 impl Lines {
@@ -33,12 +38,15 @@ impl Lines {
             number: first,
             buffer: sample.to_vec(),
             has_ended: true,
-            ..Self::new(Box::new(std::io::empty()))
+            ..Self::new(Box::new(std::io::empty()), None)
         }
     }
 
-    pub fn new(stream: Stream) -> Self {
-        Self { stream, buffer: Vec::new(), start: 0, has_ended: false, number: 1 }
+    /// The lines of `stream`, for a load that may use so many bytes of `memory`.
+    pub fn new(stream: Stream, memory: Option<u64>) -> Self {
+        let share = memory.map_or(u64::MAX, |bytes| bytes / LINES_IN_MEMORY);
+        let longest = share.clamp(ALWAYS_ALLOWED, LONGEST_LINE as u64) as usize;
+        Self { stream, buffer: Vec::new(), start: 0, has_ended: false, number: 1, longest }
     }
 
     /// Passes over empty lines.
@@ -64,16 +72,31 @@ impl Lines {
         self.has_ended
     }
 
-    /// Reads more. False if the window is already past the limit on a line.
+    /// Reads more of a row. False if it is already past the limit that holds under any memory bound.
     pub fn widen(&mut self) -> Result<bool> {
+        let has_widened = self.fill()?;
+        if has_widened || self.longest == LONGEST_LINE {
+            return Ok(has_widened);
+        }
+        // Not a bad row, to be skipped: with more memory it may well load.
+        let (line, longest) = (self.number, self.longest >> 10);
+        let message = format!(
+            "line {line}: the row is longer than {longest} KiB, or has a quote that is not closed; \
+             raise --memory to {LINES_IN_MEMORY} times the longest row"
+        );
+        Err(Error::new(ErrorKind::Memory, message))
+    }
+
+    /// Reads more, unless the window is already longer than a row may be.
+    fn fill(&mut self) -> Result<bool> {
         self.buffer.drain(..self.start);
         self.start = 0;
         let held = self.buffer.len();
-        if held > LONGEST_LINE + 1 {
+        if held > self.longest + 1 {
             return Ok(false);
         }
         // Doubling keeps the rescanning of a long row linear.
-        let wanted = held.max(BLOCK).min(LONGEST_LINE + 2 - held);
+        let wanted = held.max(BLOCK).min(self.longest + 2 - held);
         self.buffer.reserve_exact(wanted);
         let mut limited = self.stream.by_ref().take(wanted as u64);
         let length = limited.read_to_end(&mut self.buffer).map_err(unreadable)?;
@@ -117,7 +140,7 @@ impl Lines {
     pub fn sample(&mut self) -> Result<Vec<u8>> {
         self.measure()?;
         // Long lines must not leave the sample with a header alone.
-        while !self.has_ended && count_line_ends(self.window()) < LEAST_SAMPLED && self.widen()? {}
+        while !self.has_ended && count_line_ends(self.window()) < LEAST_SAMPLED && self.fill()? {}
         let window = self.window();
         let last_end = memrchr2(b'\n', b'\r', window).filter(|_| !self.has_ended);
         Ok(window[..last_end.unwrap_or(window.len())].to_vec())

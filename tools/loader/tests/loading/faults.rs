@@ -73,6 +73,19 @@ fn long_names_load_and_endless_lines_are_refused() {
 }
 
 #[test]
+fn a_row_too_long_for_the_memory_bound_stops_the_load_and_is_never_skipped() {
+    let (scratch, long) = (Scratch::new(), "x".repeat(600 << 10));
+    for field in [long.repeat(2), format!("\"{long}\n{long}\"")] {
+        let file = [scratch.file("e.csv", format!("source,target\na,{field}\nb,c\n"))];
+        let load = |memory| scratch.load(Load::new().on_error(OnError::Skip).memory(memory), &file);
+        let error = load(32 << 20).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Memory);
+        assert!(["line 2", "--memory"].iter().all(|part| error.to_string().contains(part)));
+        assert_eq!(load(64 << 20).unwrap().0.edges.len(), 2);
+    }
+}
+
+#[test]
 fn a_failed_or_cancelled_load_leaves_the_old_store() {
     let scratch = Scratch::new();
     let (old, _) = scratch.load(Load::new(), &[scratch.file("old.csv", chain(2))]).unwrap();
