@@ -34,8 +34,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
+    let same_file = || Failure::usage("--nodes and --output must be different files");
     if arguments.nodes.as_deref() == arguments.output.as_deref().or(Some(Path::new("-"))) {
-        return Err(Failure::usage("--nodes and --output must be different files"));
+        return Err(same_file());
     }
     let database = Database::open(&arguments.store)?;
     let mut files = arguments.nodes.iter().chain(&arguments.output);
@@ -48,6 +49,10 @@ pub fn run(arguments: Arguments) -> Outcome {
     // Nodes first: a reader that closes the pipe early must not leave their file unwritten.
     if let Some(path) = &arguments.nodes {
         write(Some(path), |out| export_nodes(&database, out))?;
+        // Only now is there a file by which two spellings of one path can be told.
+        if path.is_file() && arguments.output.iter().any(|out| source::would_overwrite(out, path)) {
+            return Err(same_file());
+        }
     }
     write(arguments.output.as_deref(), |out| export_edges(&database, out))
 }

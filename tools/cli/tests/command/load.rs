@@ -112,6 +112,16 @@ fn check_finds_damage_and_repairs_it() {
 }
 
 #[test]
+fn check_covers_a_cursor_directory() {
+    let sandbox = with_store();
+    sandbox.output("query db .+ --limit 1 --cursor c --cursor-dir kept");
+    assert_contains(&sandbox.output("check db --cursor-dir kept"), "1 cursor");
+    fs::remove_file(sandbox.path("kept/c/state")).unwrap();
+    assert_contains(&sandbox.shell("check db --cursor-dir kept").exits(1).stderr, "cursor `c`");
+    assert_contains(&sandbox.output("check db --cursor-dir kept --repair"), "0 cursors");
+}
+
+#[test]
 fn export_ends_quietly_when_its_reader_leaves() {
     let sandbox = Sandbox::new();
     let load = waiting_for_input(&sandbox, &["load", "db", "-"]);
@@ -132,5 +142,6 @@ fn export_never_writes_over_its_store() {
         assert_contains(&refusal, "a file of the store");
     }
     sandbox.fails(2, &["export", "db", "--nodes", "-"]);
+    sandbox.fails(2, &["export", "db", "--nodes", "all.tsv", "--output", "./all.tsv"]);
     assert_eq!(sandbox.ok(&["export", "db", "--output", "-"]), ROUTES);
 }

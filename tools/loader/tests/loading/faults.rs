@@ -95,6 +95,10 @@ fn a_failed_or_cancelled_load_leaves_the_old_store() {
     assert!(scratch.load(Load::new(), &[&good, &bad]).is_err());
     assert!(scratch.load(Load::new(), &[&good, &scratch.path("absent.csv")]).is_err());
 
+    let all_bad = [scratch.file("wrong.csv", "source,target,km\na b 5\n")];
+    let error = scratch.load(Load::new().on_error(OnError::Skip), &all_bad).unwrap_err();
+    assert!(error.to_string().contains("store.skipped"), "{error}");
+
     let flag = Arc::new(AtomicBool::new(false));
     let load = Load::new()
         .cancel(Arc::clone(&flag))
