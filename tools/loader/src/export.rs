@@ -6,6 +6,7 @@ use cairn::{ColumnType, Database, Element, Error, Graph, Result, Value};
 
 use crate::columns::is_plain_name;
 use crate::fault::unwritable;
+use crate::table::RULE_MARKS;
 use crate::values::{Inference, type_name};
 
 /// Writes the edges in id order, under the header `source label target` and their attributes.
@@ -92,8 +93,10 @@ impl<'a, W: Write> Table<'a, W> {
     fn row(&mut self, names: &[&str], id: u64) -> Result<()> {
         let out = &mut self.out;
         for (position, name) in names.iter().enumerate() {
-            // Quotes keep a row from being taken for a comment or a repeat of the header.
-            let misleads = name.starts_with(['#', '%', '\u{feff}']) || *name == self.first_heading;
+            // Quotes keep a row from being taken for a comment, a repeat of the header or a rule.
+            let misleads = name.starts_with(['#', '%', '\u{feff}'])
+                || *name == self.first_heading
+                || name.chars().all(|mark| RULE_MARKS.contains(mark));
             let separator: &[u8] = if position == 0 { b"" } else { b"\t" };
             out.write_all(separator).map_err(failed)?;
             write_text(out, name, position == 0 && misleads).map_err(failed)?;

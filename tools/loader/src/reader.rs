@@ -44,12 +44,12 @@ pub(crate) struct Reader {
     options: Options,
     destination: Destination,
     consumed: Arc<AtomicU64>,
-    lone_header: Option<table::LoneHeader>,
+    last_header: Option<table::LastHeader>,
 }
 
 impl Reader {
     pub fn new(options: Options, destination: Destination, consumed: Arc<AtomicU64>) -> Self {
-        Self { options, destination, consumed, lone_header: None }
+        Self { options, destination, consumed, last_header: None }
     }
 
     pub fn read_all(&mut self, edge_files: &[PathBuf], output: &mut Output) -> Result<()> {
@@ -127,7 +127,7 @@ impl Reader {
             }
             _ => {
                 let lines = Lines::new(stream, options.memory);
-                table::read(lines, forced, &context, &mut self.lone_header, output)?;
+                table::read(lines, forced, &context, &mut self.last_header, output)?;
             }
         }
         if took_windows_1252.load(Ordering::Relaxed) {

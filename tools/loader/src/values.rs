@@ -152,6 +152,8 @@ pub(crate) struct Inference {
     /// Whether a file of the column parts its fields by semicolons, as where decimals take commas.
     prefers_comma: bool,
     is_declared: bool,
+    /// Whether a value such as `1.500` is another number with a decimal comma.
+    has_group_point: bool,
     typed: u64,
     absent: u64,
     /// The line and the text that made the column text, and how many undeclared values are no numbers.
@@ -165,6 +167,7 @@ impl Default for Inference {
             possible: notations_of(None),
             prefers_comma: false,
             is_declared: false,
+            has_group_point: false,
             typed: 0,
             absent: 0,
             spoiler: None,
@@ -203,6 +206,7 @@ impl Inference {
         if !self.is_declared {
             fits &= !lossy(text);
         }
+        self.has_group_point |= fits & DecimalComma.bit() != 0 && text.contains('.');
         self.typed += u64::from(fits != 0);
         self.untyped += u64::from(fits == 0);
         if self.possible != 0 && self.possible & fits == 0 {
@@ -239,6 +243,17 @@ impl Inference {
                 Some(format!("is kept as text because of {text} on line {line}"))
             }
             (Text, _) => None,
+            (Float, _)
+                if self.prefers_comma
+                    && self.has_group_point
+                    && self.possible & DecimalComma.bit() != 0 =>
+            {
+                Some(
+                    "is read with decimal points, though they may mark thousands; \
+                     if so, write the numbers without them"
+                        .to_owned(),
+                )
+            }
             _ if self.absent > 0 => Some(format!(
                 "has NA, NaN, null or the like in {}, taken as missing",
                 crate::fault::counted(self.absent, "row")

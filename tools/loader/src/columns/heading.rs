@@ -85,9 +85,9 @@ impl Heading {
         marked(name, None, array.map(|_| ColumnType::Text).or(Some(kind)))
     }
 
-    /// The name in lower case, without a comment's marker and the marks that part its words.
+    /// The name in lower case, without a comment's or SPARQL's marker and the marks that part its words.
     pub fn word(&self) -> String {
-        let name = self.name.trim_start_matches(['#', '%']);
+        let name = self.name.trim_start_matches(['#', '%', '?']);
         name.to_lowercase().replace(['_', '-', ' ', '.'], "")
     }
 }

@@ -186,7 +186,9 @@ impl Layout {
             _ if self.slots.is_empty() => return None,
             _ => return self.mistyped(fields),
         };
-        Some(format!("the {lacking} is missing or empty"))
+        let advice =
+            if lacking == "label" { "; --label chooses another column, or `none`" } else { "" };
+        Some(format!("the {lacking} is missing or empty{advice}"))
     }
 
     fn mistyped(&self, fields: &Fields) -> Option<String> {

@@ -16,7 +16,7 @@ pub(super) const ENDS: [(&[&str], &[&str]); 6] = [
 const WEAK_ENDS: [(&[&str], &[&str]); 2] = [(&["start"], &["end"]), (&["parent"], &["child"])];
 
 /// Names of the label, the likeliest first.
-const LABELS: [&str; 12] = [
+const LABELS: [&str; 15] = [
     "label",
     "edgelabel",
     "predicate",
@@ -29,6 +29,9 @@ const LABELS: [&str; 12] = [
     "relationshiptype",
     "reltype",
     "type",
+    "property",
+    "interaction",
+    "metaedge",
 ];
 
 pub(super) const MEASURES: [&str; 10] = [

@@ -51,11 +51,19 @@ pub(super) fn judge(sample: &Sample, first: usize, element: Element) -> Result<V
         return Ok(Verdict::sure(false));
     }
     let headings = Heading::parse_all(&row.fields);
-    if element == Element::Node {
-        return Ok(Verdict::sure(row.fields.len() > 1 || has_role_word(&headings)));
-    }
     let rows: Vec<Vec<String>> = below.iter().map(|row| row.fields.clone()).collect();
     let heads_numbers = |at: usize| !is_no_value(&row.fields[at]) && is_numeric(&rows, at);
+    if element == Element::Node {
+        let is_header = row.fields.len() > 1 || has_role_word(&headings);
+        let is_sure = !is_header
+            || below.is_empty()
+            || has_role_word(&headings)
+            || (0..row.fields.len()).any(heads_numbers);
+        let (line, text) = (row.line, shown(&String::from_utf8_lossy(&row.raw)));
+        let doubt =
+            format!("line {line}: took {text} for the header; if it is a node, add a header");
+        return Ok(Verdict { is_header, doubt: (!is_sure).then_some(doubt) });
+    }
     if (0..row.fields.len()).any(heads_numbers) {
         return Ok(Verdict::sure(true));
     }
@@ -84,8 +92,9 @@ pub(super) fn judge(sample: &Sample, first: usize, element: Element) -> Result<V
         );
         return Err(at_line(row.line, cause));
     }
+    let has_letters = row.filled().all(|value| value.contains(char::is_alphabetic));
     let is_doubtful =
-        below.len() > 1 && (stem.is_some() || are_words(3) || is_apart && are_words(1));
+        below.len() > 1 && (stem.is_some() || are_words(3) || is_apart && has_letters);
     Ok(match is_doubtful {
         true => Verdict::likely(false, row),
         false => Verdict::sure(false),

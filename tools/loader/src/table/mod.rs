@@ -8,6 +8,7 @@ mod opening;
 mod recognise;
 mod sample;
 mod split;
+mod watch;
 
 use std::ops::Range;
 
@@ -16,16 +17,19 @@ use cairn::{Element, Result};
 use self::banner::Banner;
 use self::recognise::{Table, recognise};
 use self::sample::Sample;
-use self::split::{BLANKS, Dialect, Record, Splitter};
+use self::split::{BLANKS, Dialect, Splitter};
+use self::watch::Watch;
 use crate::Format;
-use crate::columns::{Fields, Heading, Layout};
+use crate::columns::{Heading, Layout};
 use crate::fault::{counted, shown};
 use crate::pipeline::Output;
 use crate::reader::Context;
-use crate::text::{Lines, count_line_ends, strip_mark};
+use crate::text::{Lines, strip_mark};
 
-/// The header of a file without rows. It serves for the files that follow with none, as in Neo4j.
-pub(crate) struct LoneHeader {
+/// The header of the table before. If that had no rows, it serves for the files that follow with
+/// none, as in Neo4j.
+pub(crate) struct LastHeader {
+    is_alone: bool,
     names: Vec<String>,
     delimiter: u8,
 }
@@ -66,14 +70,23 @@ fn is_remark(line: &[u8]) -> bool {
     is_marked(line) && matches!(line.iter().find(|byte| !is_marker(byte)), None | Some(b' '))
 }
 
+pub(crate) const RULE_MARKS: &str = "-:+|,; \t";
+
+/// Whether `line` is drawn as Markdown and database shells draw one under a header.
+fn is_rule(line: &[u8]) -> bool {
+    line.iter().all(|byte| RULE_MARKS.as_bytes().contains(byte))
+        && line.windows(3).any(|run| run == b"---")
+}
+
 pub(crate) fn read(
     mut lines: Lines,
     format: Option<Format>,
     context: &Context<'_>,
-    lone_header: &mut Option<LoneHeader>,
+    last_header: &mut Option<LastHeader>,
     output: &mut Output,
 ) -> Result<()> {
     let text = lines.sample()?;
+    let other_header = last_header.take_if(|header| !header.is_alone);
     let is_list = matches!(format, None | Some(Format::EdgeList | Format::Konect))
         && context.element == Element::Edge;
     let implied = (format == Some(Format::Konect)).then_some(Banner::KONECT);
@@ -81,23 +94,24 @@ pub(crate) fn read(
         Banner::of(&text).or(implied).filter(|_| is_list && context.options.delimiter.is_none());
     let table = match &banner {
         Some(banner) => under_banner(&text, banner)?,
-        None => recognise(&text, format, lone_header.as_ref(), context)?,
+        None => recognise(&text, format, last_header.as_ref(), context)?,
     };
     drop(text);
-    let names = match (&table.header, &banner, lone_header.take()) {
+    let names = match (&table.header, &banner, last_header.take()) {
         (Some(header), ..) => {
-            let is_alone = table.rows.is_empty() && lines.has_ended();
-            *lone_header = is_alone.then(|| LoneHeader {
+            *last_header = Some(LastHeader {
+                is_alone: table.rows.is_empty() && lines.has_ended(),
                 names: header.fields.clone(),
                 delimiter: table.dialect.delimiter,
-            });
+            })
+            .filter(|header| header.is_alone || context.element == Element::Edge);
             header.fields.clone()
         }
         (_, Some(_), _) => {
             banner::COLUMNS.iter().take(table.width).map(|&name| name.into()).collect()
         }
         (.., Some(header)) if header.names.len() == table.width => {
-            lone_header.insert(header).names.clone()
+            last_header.insert(header).names.clone()
         }
         _ => vec![String::new(); table.width],
     };
@@ -112,9 +126,18 @@ pub(crate) fn read(
     }
     // Under the header of an earlier file, the first row is plainly an edge.
     if let Some(doubt) =
-        table.doubt.as_ref().filter(|_| table.header.is_some() || lone_header.is_none())
+        table.doubt.as_ref().filter(|_| table.header.is_some() || last_header.is_none())
     {
         output.warn(doubt);
+    }
+    let shape = (table.dialect.delimiter, table.width);
+    if table.header.is_none()
+        && other_header.is_some_and(|header| (header.delimiter, header.names.len()) == shape)
+    {
+        output.warn(
+            "not read under the header of the file before; if it is the rest of that table, \
+             pipe both in through `cat`",
+        );
     }
     if let Some(title) = &table.title {
         let text = shown(&String::from_utf8_lossy(&title.raw));
@@ -131,7 +154,8 @@ pub(crate) fn read(
     while lines.number() < table.first_line && lines.next_line()?.is_some() {}
     let least_width = if banner.is_some() { 2 } else { headings.len() };
     let widths = (least_width, headings.len());
-    read_rows(lines, &table, widths, &mut layout, output)?;
+    let watch = Watch::new(&table, context.options.comments.is_some());
+    read_rows(lines, &table, widths, watch, &mut layout, output)?;
     let format = banner.map_or_else(|| describe(&table), |banner| banner.name.to_owned());
     layout.finish(&format, output);
     Ok(())
@@ -170,6 +194,7 @@ fn read_rows(
     mut lines: Lines,
     table: &Table,
     (least, most): (usize, usize),
+    mut watch: Watch<'_>,
     layout: &mut Layout,
     output: &mut Output,
 ) -> Result<()> {
@@ -181,14 +206,14 @@ fn read_rows(
     let unnamed =
         |row: &sample::Row| row.fields.iter().rev().take_while(|f| f.trim().is_empty()).count();
     let least = least - table.header.as_ref().map_or(0, unnamed);
-    let mut watch = Watch::default();
     while let Some(length) = lines.measure()? {
         if table.comments.cover(strip_mark(&lines.window()[..length]), table.dialect.delimiter) {
-            lines.take(length, 0);
+            watch.comment(lines.number(), lines.take(length, 0), output);
             continue;
         }
         let record = splitter.take(&mut lines, length)?;
         let fields = &splitter.fields;
+        let is_under_header = header.is_some() && record.line == table.first_line;
         let fits = fields.len() == most
             || fields.len() >= least
                 && fields.iter().skip(most).all(|field| field.trim().is_empty());
@@ -200,8 +225,10 @@ fn read_rows(
             continue;
         } else if header == Some(strip_mark(record.raw)) {
             watch.repeated_header(record.line, output);
+        } else if is_under_header && is_rule(record.raw) {
+            output.warn(&format!("line {}: passed over the rule under the header", record.line));
         } else if fits {
-            watch.row(&record, fields, table, layout, output);
+            watch.row(&record, fields, layout, output);
             layout.emit(fields, record.line, record.raw, output)?;
         } else {
             let cause = format!(
@@ -213,61 +240,4 @@ fn read_rows(
         }
     }
     Ok(())
-}
-
-/// Warns, once for each file, of what is valid but may not be what the file's maker meant.
-#[derive(Default)]
-struct Watch {
-    saw_header: bool,
-    saw_padding: bool,
-    saw_mark: bool,
-    saw_long_quote: bool,
-}
-
-impl Watch {
-    fn repeated_header(&mut self, line: u64, output: &mut Output) {
-        if !std::mem::replace(&mut self.saw_header, true) {
-            output.warn(&format!("line {line}: passed over a repeat of the header"));
-        }
-    }
-
-    #[inline]
-    fn row(
-        &mut self,
-        record: &Record<'_>,
-        fields: &Fields,
-        table: &Table,
-        layout: &Layout,
-        output: &mut Output,
-    ) {
-        let line = record.line;
-        if strip_mark(record.raw).len() < record.raw.len()
-            && !std::mem::replace(&mut self.saw_mark, true)
-        {
-            output.warn(&format!("line {line}: a byte-order mark starts the row, and is kept"));
-        }
-        if record.is_quoted {
-            let holds_row = |field: &str| {
-                let delimiters = field.bytes().filter(|&byte| byte == table.dialect.delimiter);
-                count_line_ends(field.as_bytes()) > 0
-                    && delimiters.count() + 1 >= table.width.max(2)
-            };
-            if !self.saw_long_quote && fields.iter().any(holds_row) {
-                self.saw_long_quote = true;
-                output.warn(&format!(
-                    "line {line}: a quoted field holds what looks like further rows; \
-                     if the file's quotes are ordinary text, pass --no-quotes"
-                ));
-            }
-        } else if !self.saw_padding
-            && memchr::memchr(b' ', record.raw).is_some()
-            && let Some(name) =
-                layout.names(fields).into_iter().find(|name| name.trim_matches(' ') != *name)
-        {
-            self.saw_padding = true;
-            let name = shown(name);
-            output
-                .warn(&format!("line {line}: the spaces round {name} are kept; --trim drops them"));
-        }
-    }
 }

@@ -7,7 +7,7 @@ use cairn::{Element, Result};
 use super::opening::without_known_header;
 use super::sample::{self, Row, Sample};
 use super::split::{BLANKS, Dialect};
-use super::{Comments, LoneHeader, is_marked, is_remark};
+use super::{Comments, LastHeader, is_marked, is_remark, is_rule};
 use crate::Format;
 use crate::columns::{Heading, is_header};
 use crate::fault::invalid;
@@ -35,7 +35,7 @@ pub(crate) struct Table {
 pub(crate) fn recognise(
     text: &[u8],
     format: Option<Format>,
-    lone_header: Option<&LoneHeader>,
+    last_header: Option<&LastHeader>,
     context: &Context<'_>,
 ) -> Result<Table> {
     let options = context.options;
@@ -68,7 +68,7 @@ pub(crate) fn recognise(
     let headed =
         explicit.filter_map(|(at, of)| Some((of.rows[find_header(of, context)?].line, at)));
     let continues = |sample: &Sample| {
-        lone_header.is_some_and(|header| {
+        last_header.is_some_and(|header| {
             (header.delimiter, header.names.len()) == (sample.dialect.delimiter, sample.width().0)
         })
     };
@@ -159,7 +159,10 @@ pub(super) fn table(
     context: &Context<'_>,
 ) -> Table {
     let (usual_width, _) = sample.width();
-    let rows = sample.rows.split_off(first);
+    let mut rows = sample.rows.split_off(first);
+    if header.is_some() && rows.first().is_some_and(|row| is_rule(&row.raw)) {
+        rows.remove(0);
+    }
     let header = header.map(|header| sample.rows.remove(header));
     let after = |row: &Row| row.line + 1 + crate::text::count_line_ends(&row.raw);
     let passed = header.iter().chain(&sample.rows).map(after).max();

@@ -15,6 +15,9 @@ fn usual_headers_work_in_any_case_and_order() {
         "Head,Tail,Relation\na,b,x\n",
         "source_node_id,edge type,Target ID\na,x,b\n",
         "s,p,o\na,x,b\n",
+        "?s\t?p\t?o\na\tx\tb\n",
+        "?object\t?property\t?subject\nb\tx\ta\n",
+        "source,interaction,target\na,x,b\n",
         "type,To Airport,From Airport\nx,b,a\n",
         "who,whom,type,weight\na,b,x,1\n",
         "type,end,start\nx,b,a\n",
@@ -179,6 +182,7 @@ fn a_first_row_that_may_be_a_header_is_never_taken_silently() {
     }
     for (text, edges, flag) in [
         ("u,v\na,b\nb,c\n", 3, "pass --header"),
+        ("Gene (bait),Gene (prey)\nTNF,EGFR\nEGFR,KRAS\n", 3, "pass --header"),
         ("person friend\nada bob\nbob cyd\n", 3, "pass --header"),
         ("person,friend\nada,bob\ncyd,dan\n", 3, "pass --header"),
         ("rex,type,dog\ntom,sees,ada\nada,sees,tom\n", 2, "pass --no-header"),
@@ -207,5 +211,7 @@ fn a_node_file_whose_ids_no_edge_uses_is_a_warning() {
         scratch.load(load.node_name("code"), &edges).unwrap().1
     };
     assert_warns(&summary("id,code\n1.0,SYD\n2.0,LIS\n"), "--node-id");
+    let bare = Load::new().nodes(scratch.file("bare", "SYD,Sydney\nLIS,Lisbon\n"));
+    assert_warns(&scratch.load(bare, &edges).unwrap().1, "took `SYD,Sydney` for the header");
     assert_eq!(summary("id,code\n3,SYD\n4,LIS\n").warnings, [""; 0]);
 }

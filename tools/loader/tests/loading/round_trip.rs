@@ -9,10 +9,10 @@ use proptest::test_runner::RngSeed;
 
 use crate::support::{Content, Scratch, loaded};
 
-const PIECES: [&str; 36] = [
+const PIECES: [&str; 37] = [
     "a", "b", "007", "1", "1e5", "1,5", "-0.0", "true", "NA", " ", "\t", "\n", "\r", "\r\n", "\"",
     "\"\"", ",", ";", "|", "#", "# ", "%", "\\", "\0", "\u{feff}", "\u{a0}", "é", "😀", "source",
-    "label", "target", "node", "sep=", "<e:a>", "{", "~id",
+    "label", "target", "node", "sep=", "<e:a>", "{", "~id", "---",
 ];
 const COLUMN_NAMES: [&str; 16] = [
     "km",

@@ -2,7 +2,7 @@
 
 use cairn_loader::Load;
 
-use crate::support::{assert_warns, chain, loaded, loaded_with, refused, refused_with};
+use crate::support::{Scratch, assert_warns, chain, loaded, loaded_with, refused, refused_with};
 
 const CLEAN: &str = "source,label,target,km\nZürich,rail,Saint Gallen,1.5\n007,bus,Zürich,20\n";
 
@@ -35,6 +35,8 @@ fn every_way_of_saving_gives_the_same_graph() {
         format!("Trains from here to there\n\n{CLEAN}"),
         format!("Trains,,,\n,,,\nSaved:,today\n# by me\n{CLEAN}"),
         format!("{header}\n\u{feff}{CLEAN}"),
+        format!("{header}\n---,---,---,---\n{rows}").replace(',', "|"),
+        format!("{header}\n-------+------\n{rows}").replace(',', " | "),
         quoted,
     ];
     let marked = format!("\u{feff}{CLEAN}");
@@ -66,11 +68,24 @@ fn doubtful_readings_are_pointed_out() {
         ("source,target\na ,b\nb,a\n", "--trim"),
         ("source,target\n\u{feff}a,b\n", "byte-order mark"),
         ("source,target\na, b\n", "--trim"),
+        ("source,target,note\n a ,b,\"x, y\"\n", "--trim"),
+        ("source,target\na,b\nTarget,Source\nc,d\n", "line 3: the row looks like a header"),
+        ("source,target\na,b\nb,c\0\0\0", "zero bytes"),
+        ("source,target\na,b\n# by me,today\n", "--comments"),
+        ("a,b\n% of sales,a\nb,c\n", "--no-comments"),
+        ("from;to;km\na;b;1.500\nb;c;12\n", "thousands"),
         ("Title\nsource,target\na,b\n", "`Title`"),
         ("source\ttarget\n\"a\tb\nc\"\td\n", "--no-quotes"),
     ] {
         assert_warns(&loaded_with(Load::new(), "input", text).1, warning);
     }
+}
+
+#[test]
+fn a_table_that_was_split_into_files_is_pointed_out() {
+    let scratch = Scratch::new();
+    let files = [scratch.file("xaa", "to,from\na,b\n"), scratch.file("xab", "b,c\nc,d\n")];
+    assert_warns(&scratch.load(Load::new(), &files).unwrap().1, "xab: not read under the header");
 }
 
 #[test]
