@@ -34,12 +34,12 @@ impl Load {
             keeps_attributes: true,
         };
         let (mut columns, mut links) = (Vec::new(), Links::default());
-        let mut has_rows = false;
+        let mut has_edges = false;
         let parsed = pipeline::run(self, files, destination, |batch| {
             let mut values = Vec::new();
             for row in batch.rows() {
                 let [first, second, third] = row.names;
-                has_rows |= !matches!(row.statement, Statement::Prefix | Statement::Column(_));
+                has_edges |= matches!(row.statement, Statement::Edge | Statement::Triple);
                 values.clear();
                 for (attribute, text) in row.cells() {
                     let (_, column) = columns[attribute];
@@ -71,8 +71,11 @@ impl Load {
             return Err(invalid("--node-name needs a file of nodes; give one with --nodes"));
         }
         // As with an empty file: the wrong file or the wrong flags must not replace a store.
-        if let Some(file) = parsed.summary.skipped_file.as_ref().filter(|_| !has_rows) {
-            return Err(invalid(format!("every row is bad; {} gives the causes", file.display())));
+        if let Some(file) = parsed.summary.skipped_file.as_ref().filter(|_| !has_edges) {
+            return Err(invalid(format!(
+                "no edge could be read; {} gives the causes",
+                file.display()
+            )));
         }
         for (&(element, column), notation) in columns.iter().zip(&parsed.notations) {
             // An empty column gets its type from the first values that are added to it.
