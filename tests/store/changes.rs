@@ -70,6 +70,25 @@ fn a_batch_finds_its_own_additions_beyond_the_memory_bound() {
 }
 
 #[test]
+fn a_crowd_of_parallel_edges_can_be_named_once_for_each_of_them() {
+    let (_directory, path) = Model::default().store();
+    let (mut writer, mut crowd, mut changes) =
+        (Writer::open(&path).unwrap(), Changes::new(), Changes::new());
+    for _ in 0..20_000 {
+        crowd.add("a", "x", "b", &[]);
+        changes.add_unique("a", "x", "b", &[]);
+    }
+    (0..20_000).for_each(|_| _ = changes.remove("a", "x", "b"));
+    changes.add_unique("a", "x", "b", &[]);
+    writer.apply(&crowd).unwrap();
+    let done = writer.apply(&changes).unwrap();
+    assert_eq!(
+        [done.added, done.removed, done.unmatched, done.repeats],
+        [1, 20_000, 19_999, 20_000]
+    );
+}
+
+#[test]
 fn deltas_stay_few_leave_the_generation_alone_and_fold_in_by_themselves() {
     let mut model = Model::random(1, 45_000, 60, 4);
     let (_directory, path) = model.store();

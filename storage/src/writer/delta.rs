@@ -1,5 +1,7 @@
 //! Turns a batch of changes into the draft of a delta, in time that follows the batch's size.
 
+use std::collections::HashMap;
+
 use roaring::RoaringTreemap;
 use serde::Serialize;
 
@@ -15,6 +17,9 @@ use crate::load::dictionary::Dictionary;
 use crate::manifest::Manifest;
 use crate::typing::Typing;
 use crate::{Edge, Element, Snapshot, Value};
+
+/// Past so many equal edges, a batch remembers them rather than list them again for each repeat.
+const CROWD: usize = 256;
 
 /// What a batch of changes did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -51,6 +56,8 @@ struct Stager<'a> {
     removed: RoaringTreemap,
     /// The edges that the batch has added, if it must find them again.
     added: Option<Added>,
+    /// The triples that crowds of the snapshot's edges have, and whether those remain.
+    crowds: HashMap<u128, bool>,
     found: Vec<Edge>,
 }
 
@@ -82,6 +89,7 @@ pub(super) fn stage(
         columns,
         removed: RoaringTreemap::new(),
         added: changes.looks_back.then(added).transpose()?,
+        crowds: HashMap::new(),
         found: Vec::new(),
         delta: Delta { draft, withdrawn: RoaringTreemap::new(), summary: ChangeSummary::default() },
     };
@@ -143,6 +151,11 @@ impl Stager<'_> {
     fn remove(&mut self, names: [&str; 3]) -> Result<()> {
         let before = self.delta.summary.removed;
         if let Some(edge) = self.look_up(names)? {
+            self.found.clear();
+            if self.crowds.get(&edge.pack()) != Some(&false) {
+                self.find(edge)?;
+                self.crowds.entry(edge.pack()).and_modify(|remains| *remains = false);
+            }
             for stored in &self.found {
                 self.removed.insert(stored.id);
                 self.delta.draft.edges.push_edge(stored.id, edge)?;
@@ -163,21 +176,31 @@ impl Stager<'_> {
         let Some(edge) = self.look_up(names)? else {
             return Ok(false);
         };
-        Ok(!self.found.is_empty() || self.added.as_ref().is_some_and(|added| added.contains(edge)))
+        let is_stored = match self.crowds.get(&edge.pack()) {
+            Some(&remains) => remains,
+            None => self.find(edge).map(|()| !self.found.is_empty())?,
+        };
+        Ok(is_stored || self.added.as_ref().is_some_and(|added| added.contains(edge)))
     }
 
-    /// The ids for the names, if all are known. Leaves in `found` the equal edges that remain of the
-    /// snapshot's.
-    fn look_up(&mut self, [source, label, target]: [&str; 3]) -> Result<Option<Triple>> {
+    /// The ids for the names, if all are known.
+    fn look_up(&self, [source, label, target]: [&str; 3]) -> Result<Option<Triple>> {
         let node = |name| self.snapshot.node_id(name).map(|id| id.or_else(|| self.nodes.get(name)));
         let label = self.snapshot.label_id(label)?.or_else(|| self.labels.get(label));
         let (Some(source), Some(label), Some(target)) = (node(source)?, label, node(target)?)
         else {
             return Ok(None);
         };
-        let edge = Triple { source, label, target };
+        Ok(Some(Triple { source, label, target }))
+    }
+
+    /// Leaves in `found` the edges equal to `edge` that remain of the snapshot's.
+    fn find(&mut self, edge: Triple) -> Result<()> {
         self.snapshot.find(edge, &mut self.found)?;
+        if self.found.len() > CROWD {
+            self.crowds.insert(edge.pack(), true);
+        }
         self.found.retain(|stored| !self.removed.contains(stored.id));
-        Ok(Some(edge))
+        Ok(())
     }
 }
