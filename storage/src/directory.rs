@@ -75,7 +75,12 @@ pub(crate) fn read_manifest(path: &Path) -> Result<Manifest> {
                 "there is no store at {}: it has no manifest, as when a load has not finished",
                 path.display()
             );
-            return Err(Error::new(ErrorKind::Io, message));
+            let failure = Error::new(ErrorKind::Io, message);
+            // A new load would clear away what a repair needs.
+            return Err(match records(path)?.is_empty() {
+                true => failure,
+                false => failure.advise("if it was lost, `cairn check --repair` restores it"),
+            });
         }
         Err(match failure.kind() {
             ErrorKind::Corrupt => failure.advise("`cairn check --repair` rebuilds it"),

@@ -98,6 +98,13 @@ fn repair_restores_the_index_the_manifest_and_the_links_of_cursors() {
 }
 
 #[test]
+fn a_reader_is_told_that_a_lost_manifest_can_be_restored() {
+    let (_directory, path) = Model::default().store();
+    fs::remove_file(path.join("manifest")).unwrap();
+    assert!(Database::open(&path).unwrap_err().to_string().contains("--repair"));
+}
+
+#[test]
 fn a_damaged_record_is_neither_written_nor_copied_but_can_be_restored() {
     let ([_, mut model], directory, path) = store();
     let record: Vec<_> = files(&path)

@@ -107,8 +107,8 @@ pub fn check(Check { store, repair, cursor_dir }: Check) -> Outcome {
         return terminal::print(format!("ok: {path} is sound ({bytes} and {cursors} verified)"));
     }
     let advice = match repair {
-        true => "this cannot be repaired from RocksDB".to_owned(),
-        false => "with --repair, `cairn check` rebuilds the index from RocksDB".to_owned(),
+        true => "this cannot be repaired",
+        false => "run it again with --repair to mend what can be mended",
     };
     let problems = found.problems.join("\n  ");
     Err(Failure::new(ErrorKind::Corrupt, format!("{path} is damaged:\n  {problems}\n{advice}")))
