@@ -97,6 +97,20 @@ def test_load_takes_the_text_of_a_select_in_memory(db, tmp_path, form):
     assert db.execute(again, [path]).fetchall() == [(0,)]
 
 
+def test_edge_ids_follow_the_order_of_a_select_that_is_read_in_parallel(db, tmp_path):
+    path = str(tmp_path / "ordered.db")
+    db.execute("SET threads = 4; CREATE TABLE t AS SELECT i, -i FROM range(400000) t(i)")
+    db.execute("CALL cairn_load(?, 'FROM t ORDER BY i DESC')", [path]).fetchall()
+    text = "SELECT DISTINCT edges[1] + start_node::INT FROM cairn_paths(?, '.', '', '')"
+    assert db.execute(text, [path]).fetchall() == [(399999,)]
+
+
+def test_a_load_is_done_though_its_result_is_not_read(db, tmp_path):
+    path = str(tmp_path / "unread.db")
+    db.execute("SELECT count(*) FROM cairn_load(?, 'SELECT 1, 2')", [path]).fetchall()
+    assert cairn.open(path).info()["edges"] == 1
+
+
 def test_a_bad_row_is_named_and_leaves_no_store(db, tmp_path):
     text = (
         "SELECT cairn_load_rows(?, list(r)) FROM (VALUES ('a', 'b'), ('c', NULL)) r(source, target)"

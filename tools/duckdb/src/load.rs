@@ -7,7 +7,7 @@ use cairn::{Element, Result, Value};
 use cairn_host::{LoadOptions, TableLoad, invalid};
 use libduckdb_sys as ffi;
 
-use crate::host::{Connection, Type};
+use crate::host::{Connection, Type, c_string};
 use crate::input::Input;
 use crate::output::Output;
 use crate::scalar::Scalar;
@@ -83,14 +83,17 @@ fn read(list: &Input<'_>, row: usize, element: Element, load: &mut TableLoad) ->
 /// run that text in the caller's transaction, and the C API can only put one in the user's own
 /// catalog. So this is done for a database in memory, and never writes to one in a file.
 pub fn define_macros(connection: &Connection) {
-    let statements = c"
-        SELECT error('not in memory') FROM duckdb_databases()
+    // Threads gather a list in any order unless it is given one.
+    let load = "SELECT cairn_load_rows(store, list(cairn_row ORDER BY place), options) AS edges
+        FROM (SELECT cairn_row, row_number() OVER () AS place FROM query(sql) cairn_row)";
+    let define = "CREATE MACRO IF NOT EXISTS cairn_load(store, sql, options := NULL) AS";
+    // Without the table's filter, DuckDB skips the load where no one reads its result.
+    let statements = c_string(&format!(
+        "SELECT error('not in memory') FROM duckdb_databases()
         WHERE database_name = current_database() AND path IS NOT NULL;
-        CREATE MACRO IF NOT EXISTS cairn_load(store, sql, options := NULL) AS TABLE
-            SELECT cairn_load_rows(store, list(cairn_row), options) AS edges
-            FROM query(sql) cairn_row;
-        CREATE MACRO IF NOT EXISTS cairn_load(store, sql, options := NULL) AS
-            (SELECT cairn_load_rows(store, list(cairn_row), options) FROM query(sql) cairn_row);";
+        {define} TABLE FROM ({load}) WHERE edges IS NOT NULL;
+        {define} ({load});"
+    ));
     // SAFETY: the connection is live, and no result is asked for. The first failure ends the run,
     // and leaves `cairn_load_rows`.
     unsafe { ffi::duckdb_query(connection.raw, statements.as_ptr(), null_mut()) };
