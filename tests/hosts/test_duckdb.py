@@ -130,12 +130,16 @@ print(duckdb.connect(sys.argv[1]).sql("FROM duckdb_functions() WHERE NOT interna
     duck(file, read_only=True).close()
 
 
-def test_files_are_left_alone_without_external_access(db, store):
-    db.execute("SET enable_external_access = false")
+@pytest.mark.parametrize(
+    ("setting", "value"),
+    [("enable_external_access", "false"), ("disabled_filesystems", "'LocalFileSystem'")],
+)
+def test_files_are_left_alone_where_duckdb_may_not_use_them(db, store, setting, value):
+    db.execute(f"SET {setting} = {value}")
     for call in [
         "* FROM cairn_paths(?, 'a', '', '')",
         "cairn_path_list(?, 'a', '', '')",
         "cairn_load_rows(? || '.new', [{source: 1, target: 2}])",
     ]:
-        with pytest.raises(duckdb.Error, match="enable_external_access"):
+        with pytest.raises(duckdb.Error, match=setting):
             db.execute(f"SELECT {call}", [store]).fetchall()

@@ -1,7 +1,6 @@
 //! DuckDB's handles, types and errors, each released or reported exactly once.
 
 use std::ffi::{CStr, CString, c_char, c_void};
-use std::ptr::null_mut;
 
 use cairn::Result;
 use cairn_host::{guard, invalid};
@@ -107,28 +106,4 @@ pub unsafe extern "C" fn drop_boxed<T>(data: *mut c_void) {
         drop(boxed);
         Ok(())
     });
-}
-
-/// Refuses a call where the database has been told to keep away from files.
-///
-/// # Safety
-///
-/// `get_context` is the getter that belongs to the kind of function that `info` binds.
-pub unsafe fn check_file_access(
-    info: ffi::duckdb_bind_info,
-    get_context: unsafe fn(ffi::duckdb_bind_info, *mut ffi::duckdb_client_context),
-) -> Result<()> {
-    // SAFETY: by the contract; the context and the value are ours, and the setting is a boolean.
-    let is_allowed = unsafe {
-        let mut context = Owned::new(null_mut(), ffi::duckdb_destroy_client_context);
-        get_context(info, &mut context.raw);
-        let name = c"enable_external_access".as_ptr();
-        let value = ffi::duckdb_client_context_get_config_option(context.raw, name, null_mut());
-        let value = Owned::new(value, ffi::duckdb_destroy_value);
-        !value.raw.is_null() && ffi::duckdb_get_bool(value.raw)
-    };
-    if is_allowed {
-        return Ok(());
-    }
-    Err(invalid("it uses files, and enable_external_access is off"))
 }

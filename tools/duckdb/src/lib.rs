@@ -6,6 +6,7 @@
 
 #![expect(unsafe_code, reason = "DuckDB's C API")]
 
+mod access;
 mod host;
 mod input;
 mod list;

@@ -4,9 +4,8 @@ use cairn::Result;
 use cairn_host::{Call, Column, Names, QUERY_OPTIONS, Scan, Stores, is_repeatable};
 use libduckdb_sys as ffi;
 
-use crate::host::{
-    Connection, Owned, Type, answer, c_string, check, check_file_access, drop_boxed,
-};
+use crate::access::check_file_access;
+use crate::host::{Connection, Owned, Type, answer, c_string, check, drop_boxed};
 use crate::input::{Constant, Input};
 use crate::output::{Output, columns};
 

@@ -3,7 +3,8 @@
 use cairn::Result;
 use libduckdb_sys as ffi;
 
-use crate::host::{Connection, Owned, Type, answer, c_string, check, check_file_access};
+use crate::access::check_file_access;
+use crate::host::{Connection, Owned, Type, answer, c_string, check};
 use crate::input::Input;
 use crate::output::Output;
 
