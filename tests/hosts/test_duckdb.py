@@ -86,6 +86,14 @@ def test_load_keeps_types_and_sees_uncommitted_rows(tmp_path):
     assert cairn.open(path).info()["nodes"] == 5
 
 
+@pytest.mark.parametrize("kind", ["FLOAT", "DECIMAL(38, 25)"])
+def test_a_fraction_loads_as_it_prints(db, tmp_path, kind):
+    path, fractions = str(tmp_path / "fractions.db"), [f"0.{digit}" for digit in range(1, 10)]
+    text = f"SELECT cairn_load_rows(?, [{{source: 1, target: 2, w: w::{kind}}} FOR w IN ?])"
+    db.execute(text, [path, fractions]).fetchall()
+    assert command("export", path).split()[7::4] == fractions
+
+
 @pytest.mark.parametrize("form", ["SELECT", "SELECT * FROM", "CALL"])
 def test_load_takes_the_text_of_a_select_in_memory(db, tmp_path, form):
     path = str(tmp_path / "text.db")

@@ -2,6 +2,7 @@
 //!
 //! A vector's type is examined once, and its memory is then read only as that type.
 
+use std::fmt::Display;
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -141,11 +142,10 @@ impl<'a> Input<'a> {
                     let wide = |_| invalid(format!("{number} needs over 64 bits; cast it to text"));
                     number.try_into().map(Value::Integer).map_err(wide)
                 }
-                Shape::Float => Ok(Value::Float(f64::from(*self.cell::<f32>(row)))),
+                Shape::Float => as_printed(self.cell::<f32>(row)),
                 Shape::Double => Ok(Value::Float(*self.cell(row))),
                 Shape::Decimal(id, scale) => {
-                    let number = self.integer(*id, row) as f64;
-                    Ok(Value::Float(number / 10f64.powi((*scale).into())))
+                    as_printed(format_args!("{}e-{scale}", self.integer(*id, row)))
                 }
                 Shape::Text => {
                     let string: &ffi::duckdb_string_t = self.cell(row);
@@ -228,6 +228,11 @@ impl Constant {
         // SAFETY: the vector is flat, has one row, and is never changed.
         unsafe { Input::new(self.0.raw, 1) }
     }
+}
+
+/// The float that a file with this number in it would give: 0.1 stays 0.1 whatever its width.
+fn as_printed(number: impl Display) -> Result<Value<'static>> {
+    number.to_string().parse().map(Value::Float).map_err(|_| unreadable())
 }
 
 fn unreadable() -> cairn::Error {
