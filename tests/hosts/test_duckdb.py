@@ -119,6 +119,24 @@ def test_a_load_is_done_though_its_result_is_not_read(db, tmp_path):
     assert cairn.open(path).info()["edges"] == 1
 
 
+def test_a_struct_of_options_has_sqls_names_and_no_others(db, store, tmp_path):
+    paths, load = "cairn_path_list(?, '.', 'A', '', {})", "cairn_load(?, 'SELECT 1, 2', {})"
+
+    def call(function, path, options):
+        return db.execute(f"SELECT {function.format(options)}", [str(path)]).fetchone()[0]
+
+    assert call(paths, store, "{AVOID: ['A'], Mode: 'trail'}") == []
+    assert call(load, tmp_path / "g.db", "{Replace: 'yes', NODES: [{id: 3}]}") == 1
+    for function, options, message in [
+        (paths, "{spill_directory: '.'}", "unknown option"),
+        (paths, "{speed: NULL}", "unknown option"),
+        (load, "{speed: NULL}", "unknown option"),
+        (load, "{replace: true, nodes: 'SELECT 1'}", "nodes is a list"),
+    ]:
+        with pytest.raises(duckdb.Error, match=message):
+            call(function, tmp_path / "g.db", options)
+
+
 def test_a_bad_row_is_named_and_leaves_no_store(db, tmp_path):
     text = (
         "SELECT cairn_load_rows(?, list(r)) FROM (VALUES ('a', 'b'), ('c', NULL)) r(source, target)"

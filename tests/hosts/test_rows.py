@@ -70,7 +70,7 @@ def test_a_null_or_unknown_end_gives_no_rows(kind, store):
     [
         (("a/(", "A", ""), {}, "at character"),
         ((5, "A", ""), {}, "text|str"),
-        (("a", 1.5, ""), {}, "text or (an )?integer"),
+        (("a", 1.5, ""), {}, "text or (an )?integers?, not 1.5"),
         (GOOD, {"mode": "sideways"}, "sideways"),
         (GOOD, {"selector": "shortest:0"}, "shortest"),
         (GOOD, {"max_length": -1}, "max_length"),

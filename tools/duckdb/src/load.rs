@@ -47,9 +47,9 @@ fn load(
     let mut options = LoadOptions::default();
     let mut nodes = None;
     for (name, input) in given.map_or(Ok(&[][..]), |given| given.options(row))? {
-        match name.as_str() {
-            "nodes" => nodes = Some(input).filter(|nodes| !nodes.is_null(row)),
-            _ => options.set(name, input.value(row, name)?)?,
+        match name.eq_ignore_ascii_case("nodes") {
+            true => nodes = Some(input).filter(|nodes| !nodes.is_null(row)),
+            false => options.set(name, input.value(row, name)?)?,
         }
     }
     let mut load = TableLoad::begin(Path::new(store), options)?;
@@ -62,7 +62,12 @@ fn load(
 
 fn read(list: &Input<'_>, row: usize, element: Element, load: &mut TableLoad) -> Result<()> {
     let wrong = || {
-        invalid("it takes a list of rows: SELECT cairn_load_rows(store, list(r)) FROM my_table r")
+        invalid(match element {
+            Element::Node => "nodes is a list of rows: {nodes: (SELECT list(r) FROM my_table r)}",
+            Element::Edge => {
+                "it takes a list of rows: SELECT cairn_load_rows(store, list(r)) FROM my_table r"
+            }
+        })
     };
     let (records, rows) = list.list(row).ok_or_else(wrong)?;
     let fields = records.fields().ok_or_else(wrong)?;

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 
 use cairn::{BulkLoad, Element, Result, StoreBuilder, Value, parse_size};
 
-use crate::options::{flag, name_of};
+use crate::options::{flag, known_option, name_of};
 use crate::roles::Roles;
 use crate::{at, interruptible, invalid, text_of};
 
@@ -33,6 +33,7 @@ pub struct LoadOptions {
 impl LoadOptions {
     /// Sets an option by name. NULL leaves the default.
     pub fn set(&mut self, option: &str, value: Value<'_>) -> Result<()> {
+        let option = known_option(option, LOAD_OPTIONS)?;
         let Some(text) = text_of(value) else {
             return Ok(());
         };
@@ -43,11 +44,7 @@ impl LoadOptions {
             "source" => self.chosen[0] = Some(text.into()),
             "label" => self.chosen[1] = Some(text.into()),
             "target" => self.chosen[2] = Some(text.into()),
-            _ => {
-                let known = LOAD_OPTIONS.join(", ");
-                let message = format!("unknown option {option:?}; a load takes {known}");
-                return Err(invalid(message));
-            }
+            _ => return Err(invalid(format!("{option} must be a table"))),
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! From a host's arguments to a query. Options are parsed by the library, as the command's are.
 
 use std::borrow::Cow;
+use std::fmt::Debug;
 
 use cairn::{Canceller, Database, Query, Result, Value};
 
@@ -29,7 +30,7 @@ pub const QUERY_OPTIONS: &[&str] = &[
 
 /// Whether the option may have several values.
 pub fn is_repeatable(option: &str) -> bool {
-    matches!(option, "avoid" | "prefix")
+    ["avoid", "prefix"].iter().any(|name| name.eq_ignore_ascii_case(option))
 }
 
 /// A value as the text of an option, or nothing for NULL.
@@ -46,18 +47,27 @@ pub fn text_of(value: Value<'_>) -> Option<Cow<'_, str>> {
 /// A value as the name of a node or label, or nothing for NULL. A float is refused, because its
 /// spelling is not fixed: `1.0` and `1` would be one node in one host and two in the next.
 pub(crate) fn name_of(value: Value<'_>) -> Result<Option<Cow<'_, str>>> {
+    let refuse =
+        |value: &dyn Debug| invalid(format!("a name must be text or an integer, not {value:?}"));
     match value {
-        Value::Float(_) | Value::Boolean(_) => {
-            Err(invalid(format!("a name must be text or an integer, not {value:?}")))
-        }
+        Value::Float(number) => Err(refuse(&number)),
+        Value::Boolean(truth) => Err(refuse(&truth)),
         _ => Ok(text_of(value)),
     }
 }
 
+/// The one of `known` that `option` spells, in any letter case as SQL has it.
+pub(crate) fn known_option(option: &str, known: &[&'static str]) -> Result<&'static str> {
+    let found = known.iter().find(|name| name.eq_ignore_ascii_case(option));
+    found.copied().ok_or_else(|| {
+        invalid(format!("unknown option {option:?}; the options are {}", known.join(", ")))
+    })
+}
+
 pub(crate) fn flag(option: &str, text: &str) -> Result<bool> {
     match text.to_ascii_lowercase().as_str() {
-        "true" | "1" => Ok(true),
-        "false" | "0" => Ok(false),
+        "true" | "1" | "yes" => Ok(true),
+        "false" | "0" | "no" => Ok(false),
         _ => Err(invalid(format!("{option} must be true or false, not {text:?}"))),
     }
 }
@@ -90,6 +100,10 @@ impl Call {
 
     /// The call with one more option. NULL leaves the default.
     pub fn option(mut self, option: &str, value: Value<'_>) -> Result<Self> {
+        let option = match option.eq_ignore_ascii_case("select") {
+            true => "selector",
+            false => known_option(option, QUERY_OPTIONS)?,
+        };
         if let Some(text) = text_of(value) {
             self.query = self.query.option(option, &text)?;
             self.only_ends |= option == "endpoints" && flag(option, &text)?;
