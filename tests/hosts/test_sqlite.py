@@ -34,6 +34,12 @@ def test_ends_come_from_a_join(db, store, tables):
     assert [(a, b, json.loads(edges)) for a, b, edges in found] == expected
 
 
+def test_columns_compare_by_their_types(db, tmp_path):
+    path = cairn.load(tmp_path / "numbers.db", [(1, 2), (1, 3)]).path
+    text = "SELECT nodes FROM cairn_paths(?, '.', 1, '') WHERE end_node = 3 AND length = '1'"
+    assert db.execute(text, [path]).get == '["1","3"]'
+
+
 def test_limit_ends_an_infinite_answer(db, store):
     text = "SELECT edges FROM cairn_paths(?, '.*', 'A', 'B', 'walk') LIMIT 5 OFFSET 2"
     expected = command_rows(store, ".*", "A", "B", mode="walk", limit=7)[2:]

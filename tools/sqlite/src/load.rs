@@ -22,8 +22,8 @@ impl Function for Load {
     const REQUIRED: &[&str] = &["store", "select"];
     const OPTIONAL: &[&str] = LOAD_OPTIONS;
 
-    fn columns() -> impl ExactSizeIterator<Item = &'static str> {
-        ["edges"].into_iter()
+    fn columns() -> impl ExactSizeIterator<Item = (&'static str, &'static str)> {
+        [("edges", "INTEGER")].into_iter()
     }
 
     fn start(&mut self, connection: &Shared, arguments: &Arguments<'_>) -> Result<bool> {

@@ -26,8 +26,12 @@ impl Function for Paths {
     const REQUIRED: &[&str] = &["store", "expression", "start_name", "end_name"];
     const OPTIONAL: &[&str] = QUERY_OPTIONS;
 
-    fn columns() -> impl ExactSizeIterator<Item = &'static str> {
-        Column::ALL.into_iter().map(|(_, name)| name)
+    fn columns() -> impl ExactSizeIterator<Item = (&'static str, &'static str)> {
+        Column::ALL.into_iter().map(|(column, name)| match column {
+            Column::Length => (name, "INTEGER"),
+            Column::Cost => (name, "NUMERIC"),
+            _ => (name, "TEXT"),
+        })
     }
 
     fn start(&mut self, connection: &Shared, arguments: &Arguments<'_>) -> Result<bool> {

@@ -33,7 +33,8 @@ pub trait Function: Default {
     const REQUIRED: &[&str];
     const OPTIONAL: &[&str];
 
-    fn columns() -> impl ExactSizeIterator<Item = &'static str>;
+    /// Each column's name and type. The type decides how SQLite compares it with a constant.
+    fn columns() -> impl ExactSizeIterator<Item = (&'static str, &'static str)>;
 
     /// Starts a call, and says whether it has a first row.
     fn start(&mut self, connection: &Shared, arguments: &Arguments<'_>) -> Result<bool>;
@@ -70,7 +71,7 @@ unsafe impl<'vtab, F: Function> VTab<'vtab> for Table<F> {
         _arguments: &[&[u8]],
     ) -> rusqlite::Result<(Cow<'static, CStr>, Self)> {
         connection.config(VTabConfig::DirectOnly)?;
-        let columns = F::columns().map(str::to_owned);
+        let columns = F::columns().map(|(name, of)| format!("{name} {of}"));
         let hidden = F::parameters().map(|name| format!("\"{name}\" HIDDEN"));
         let all: Vec<String> = columns.chain(hidden).collect();
         let schema = CString::new(format!("CREATE TABLE x({})", all.join(", ")))?;
@@ -203,7 +204,10 @@ unsafe impl<F: Function> VTabCursor for Cursor<F> {
                 Some(position) => {
                     let name = F::parameters().nth(position).unwrap_or_default();
                     // NULL here would make `WHERE max_length < 5` an empty answer.
-                    let unset = || invalid(format!("{name} is an option: give it as {name} = ..."));
+                    let unset = || {
+                        let place = "in WHERE, or in the ON of a LEFT JOIN";
+                        invalid(format!("{name} is an option: give it as {name} = ... {place}"))
+                    };
                     let given = self.arguments.iter().find(|given| given.0 == name);
                     set((&given.ok_or_else(unset)?.1).into());
                 }
