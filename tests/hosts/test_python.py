@@ -10,10 +10,12 @@ import subprocess
 import sys
 import threading
 from collections import namedtuple
+from decimal import Decimal
 from pathlib import Path
 
 import cairn
 import duckdb
+import networkx
 import numpy
 import pandas
 import pyarrow
@@ -38,6 +40,8 @@ def db(store):
         lambda: RECORDS,
         lambda: (namedtuple("Edge", HEADER)(*edge) for edge in EDGES),
         lambda: [RECORDS[0] | {"km": numpy.int8(5)}, {"target": "c", "source": "b", "label": "y"}],
+        lambda: [RECORDS[0] | {"km": Decimal(5)}, RECORDS[1] | {"km": pandas.NaT}],
+        lambda: pandas.DataFrame(RECORDS).convert_dtypes().itertuples(index=False),
         lambda: ARROW.select([3, 2, 0, 1]),
         lambda: ARROW.to_reader(max_chunksize=1),
         lambda: pandas.DataFrame(RECORDS).astype({"km": "Int64", "label": "category"}),
@@ -45,6 +49,30 @@ def db(store):
 )
 def test_tables_and_rows_load_alike(tmp_path, edges):
     assert command("export", cairn.load(tmp_path / "g.db", edges()).path) == EXPORTED
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pyarrow.table,
+        pandas.DataFrame,
+        lambda columns: pandas.DataFrame(columns).astype({"w": "Float32"}),
+        lambda columns: [{name: cells[0] for name, cells in columns.items()}],
+    ],
+)
+def test_numbers_load_as_they_print(tmp_path, table):
+    columns = {"source": [Decimal(1)], "target": [2], "w": numpy.array([0.1], "float32")}
+    path = cairn.load(tmp_path / "g.db", table(columns)).path
+    assert command("export", path).endswith("\n1\tedge\t2\t0.1\n")
+
+
+def test_the_edges_of_a_networkx_graph_load(tmp_path):
+    assert cairn.load(tmp_path / "g.db", networkx.path_graph(4).edges).count(".+") == 6
+
+
+def test_a_header_is_not_a_row_number_as_in_pandas(tmp_path):
+    with pytest.raises(TypeError, match="header"):
+        cairn.load(tmp_path / "g.db", write_csv(tmp_path / "e.csv", HEADER, EDGES), header=0)
 
 
 @pytest.mark.parametrize(
@@ -162,6 +190,11 @@ def test_the_command_resumes_a_cursor_made_here(db, tmp_path):
         cursor.fetch(3)
     rest = command("query", db.path, ".{2}", "--from=A").split("\n", 3)[3]
     assert command("resume", db.path, "c", "--cursor-dir", tmp_path) == rest
+
+
+def test_a_timeout_may_be_any_float(hard):
+    with pytest.raises(cairn.QueryTimeoutError):
+        next(cairn.open(hard).paths(HARD[0], source=HARD[1], timeout=1e-5))
 
 
 def test_rows_found_before_a_timeout_are_kept(hard, tmp_path):

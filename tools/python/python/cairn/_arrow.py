@@ -75,10 +75,16 @@ def read(table: object, most: int) -> tuple[list[str], Iterator[tuple[object, ..
     """The column names and rows of anything with an Arrow stream, converted `most` at a time."""
     stream = pa.RecordBatchReader.from_stream(table)
 
+    def cells(column: pa.Array) -> list[object]:
+        if pa.types.is_float32(column.type):
+            # By way of text, so that 0.1 stays 0.1.
+            column = column.cast(pa.string()).cast(pa.float64())
+        return list(column.to_pylist())
+
     def rows() -> Iterator[tuple[object, ...]]:
         for batch in stream:
             for first in range(0, len(batch), most):
                 columns = batch.slice(first, most).columns
-                yield from zip(*(column.to_pylist() for column in columns), strict=True)
+                yield from zip(*map(cells, columns), strict=True)
 
     return stream.schema.names, rows()

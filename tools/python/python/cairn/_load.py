@@ -1,9 +1,10 @@
 """Builds a store from files, or from anything that can be read as named columns and rows."""
 
+import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import closing
 from datetime import date, time
 from decimal import Decimal
@@ -52,6 +53,8 @@ def load(
     otherwise a table with the names in `id` or first. The other options are those of `cairn load`,
     and those from `format` on are only for files.
     """
+    if not isinstance(header, bool | None):
+        raise TypeError(f"header is True or False, not {header!r}")
     options = given(source=source, label=label, target=target, memory=memory)
     options += given(replace=bool(replace), dedup=bool(dedup))
     file_options = given(format=format, encoding=encoding, delimiter=delimiter, header=header)
@@ -100,7 +103,10 @@ def _table(
         from cairn import _arrow
 
         names, rows = _arrow.read(data, _CHUNK)
-    elif isinstance(data, Iterable) and not isinstance(data, Mapping | bytes):
+    # The edges of a networkx graph are a set of pairs, though a mapping too.
+    elif isinstance(data, Set) or (
+        isinstance(data, Iterable) and not isinstance(data, Mapping | bytes)
+    ):
         return _records(iter(data), columns, of_nodes)
     else:
         raise TypeError(f"cannot load a {type(data).__name__}: give files, a table or rows")
@@ -109,8 +115,14 @@ def _table(
 
 def _frame_rows(frame: Any) -> Iterator[Cells]:
     for first in range(0, len(frame), _CHUNK):
-        part = frame.iloc[first : first + _CHUNK].astype(object)
-        yield from part.where(part.notna(), None).itertuples(index=False, name=None)
+        part = frame.iloc[first : first + _CHUNK]
+        yield from zip(*(_series_cells(series) for _, series in part.items()), strict=True)
+
+
+def _series_cells(series: Any) -> Iterable[object]:
+    if str(series.dtype).lower() == "float32":
+        return list(series.to_numpy("float32", na_value=math.nan))
+    return list(series.astype(object).where(series.notna(), None).tolist())
 
 
 def _records(
@@ -149,10 +161,15 @@ def _plain(value: Any) -> object:
     """The built-in form of NumPy's scalars and the like. What has none is refused natively."""
     if type(value) in _PLAIN_TYPES:
         return value
+    if (pandas := sys.modules.get("pandas")) and (value is pandas.NA or value is pandas.NaT):
+        return None
     if isinstance(value, Integral):
         return int(value)
+    if isinstance(value, Decimal) and value.as_tuple().exponent == 0 and abs(value) < 2**63:
+        return int(value)
     if isinstance(value, Real | Decimal):
-        return float(value)
+        # A narrow float counts as it prints, as in a file: 0.1 stays 0.1.
+        return float(str(value) if hasattr(value, "dtype") else value)
     if isinstance(value, date | time | UUID):
         return str(value)
     if getattr(value, "dtype", None) == "bool" and value.shape == ():

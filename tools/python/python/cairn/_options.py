@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
+from decimal import Decimal
 from numbers import Integral, Real
 from os import PathLike
 from typing import Literal, TypeAlias, TypedDict
@@ -45,6 +46,9 @@ def text_of(name: str, value: object) -> str:
         return str(value).lower()
     if isinstance(value, timedelta):
         return f"{value.total_seconds():f}"
+    if isinstance(value, float):
+        # Not 1e-05, which no flag takes.
+        return f"{Decimal(str(value)):f}"
     if isinstance(value, str | Real):
         return str(value)
     raise TypeError(f"{name} cannot be a {type(value).__name__}")
