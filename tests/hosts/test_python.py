@@ -158,6 +158,12 @@ def test_counts_are_exact_at_any_size(tmp_path):
     assert db.count("edge*", mode="trail", limit=12) == 12
 
 
+def test_a_count_warns_and_counts_pairs_as_the_command_does(db):
+    with pytest.warns(UserWarning, match="nosuch"):
+        pairs = db.count("a+|nosuch", endpoints=True, mode="walk")
+    assert pairs == int(command("query", db.path, "a+", "--mode=walk", "--endpoints", "--count"))
+
+
 def test_explain_and_text_are_the_commands(db):
     expected = json.loads(command("explain", "(a/b)*", "--mode=trail", "--format=json"))
     assert cairn.explain("(a/b)*", mode="trail") == expected
@@ -178,7 +184,7 @@ def test_a_cursor_goes_on_exactly_where_it_was_saved(db, tmp_path):
         assert (len(found), cursor.finished) == (110, False)
     with db.resume("c", directory=tmp_path) as cursor:
         rest = cursor.to_arrow()["edges"].to_pylist()
-        assert cursor.finished
+    assert cursor.finished
     assert [path.edges for path in found] + rest == expected
     assert [entry["name"] for entry in db.cursors(directory=tmp_path)] == ["c"]
     db.drop_cursor("c", directory=tmp_path)

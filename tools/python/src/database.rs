@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cairn::{Answer, Cursor, parse_duration, parse_size};
+use cairn::{Answer, Batch, Cursor, Progress, parse_duration, parse_size};
 use cairn_host::{invalid, watching};
 use pyo3::prelude::*;
 
@@ -30,22 +30,25 @@ impl Database {
     fn search(&self, py: Python<'_>, expression: &str, options: Options) -> PyResult<Search> {
         released(py, || {
             let operator = self.0.operator(&query(expression, &options)?)?;
-            let only_ends =
-                options.iter().any(|(name, text)| name == "endpoints" && text == "true");
-            Ok(Search::new(Source::Plain(Box::new(operator)), only_ends))
+            Ok(Search::new(Source::Plain(Box::new(operator)), only_ends(&options)))
         })
     }
 
-    /// In decimal digits, or nothing for an infinite answer.
+    /// In decimal digits, or nothing for an infinite answer; and the query's warnings.
     fn count(
         &self,
         py: Python<'_>,
         expression: &str,
         options: Options,
-    ) -> PyResult<Option<String>> {
+    ) -> PyResult<(Option<String>, Vec<String>)> {
         released(py, || {
-            let count = self.0.count(&query(expression, &options)?)?;
-            Ok((!count.is_infinite()).then(|| count.to_string()))
+            // Pairs of ends, which an option may ask for, come as rows and are dropped here.
+            let answer = if only_ends(&options) { Answer::Endpoints } else { Answer::Count };
+            let mut operator = self.0.operator(&query(expression, &options)?.answer(answer))?;
+            let mut batch = Batch::new();
+            while operator.pull(&mut batch, 4096, u64::MAX)? == Progress::More {}
+            let count = operator.count();
+            Ok(((!count.is_infinite()).then(|| count.to_string()), operator.warnings().to_vec()))
         })
     }
 
@@ -102,6 +105,10 @@ impl Database {
     fn drop_cursor(&self, py: Python<'_>, name: &str, directory: Option<PathBuf>) -> PyResult<()> {
         released(py, || Cursor::remove(self.0.path(), name, directory.as_deref()))
     }
+}
+
+fn only_ends(options: &Options) -> bool {
+    options.iter().any(|(name, text)| name == "endpoints" && text == "true")
 }
 
 #[pyfunction]

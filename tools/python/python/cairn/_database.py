@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+import warnings
 from datetime import timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -40,9 +41,14 @@ class Database:
         pairs = query_options(options) + given(endpoints=True)
         return Rows(self._native.search(expression, pairs))
 
-    def count(self, expression: str, **options: Unpack[QueryOptions]) -> int | float:
-        """The exact number of matching paths, or `math.inf`."""
-        digits = self._native.count(expression, query_options(options))
+    def count(
+        self, expression: str, *, endpoints: bool = False, **options: Unpack[QueryOptions]
+    ) -> int | float:
+        """The exact number of matching paths or of their (start, end) pairs, or `math.inf`."""
+        pairs = query_options(options) + given(endpoints=bool(endpoints))
+        digits, remarks = self._native.count(expression, pairs)
+        for warning in remarks:
+            warnings.warn(warning, stacklevel=2)
         # By way of Decimal, because int() refuses text of more than 4,300 digits.
         return math.inf if digits is None else int(Decimal(digits))
 

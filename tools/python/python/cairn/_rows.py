@@ -155,6 +155,7 @@ class Cursor(Rows[Path]):
 
     # A row that was read ahead would be saved as given.
     _MOST_AHEAD = 1
+    _finished_at_close: bool | None = None
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         try:
@@ -166,7 +167,14 @@ class Cursor(Rows[Path]):
     @property
     def finished(self) -> bool:
         """Whether the whole answer has been given, and not merely a limit reached."""
+        if self._finished_at_close is not None:
+            return self._finished_at_close
         return not self._waiting and self._search.is_exhausted()
+
+    def close(self) -> None:
+        """Lets go of the cursor without saving it."""
+        self._finished_at_close = self.finished
+        super().close()
 
     def save(self) -> None:
         """Records durably that the rows read so far are done with."""
