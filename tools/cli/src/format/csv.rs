@@ -10,7 +10,7 @@ use super::lists::Lists;
 use super::names::Names;
 use crate::terminal::is_unsafe;
 
-pub const ALTERED: &str = "some names in the start and end columns were altered: a leading ' \
+pub const ALTERED: &str = "some names in the start and end columns were altered: an added ' \
     keeps a spreadsheet from running a formula, and control codes are written as escapes. \
     For the names as they are, use --exact-text and write to a file or a pipe";
 
@@ -41,16 +41,13 @@ pub fn header(pairs: bool, weighted: bool) -> &'static str {
 
 impl Guards {
     fn cell(&self, name: &str, out: &mut Vec<u8>) {
-        // A semicolon or a tab parts the cells in some spreadsheets.
         let quoted = name.contains(['"', ',', ';', '\t', '\n', '\r']);
         out.extend(quoted.then_some(b'"'));
-        let is_formula =
-            name.starts_with(['\t', '\r']) || name.trim_start().starts_with(['=', '+', '-', '@']);
-        if self.formulas && is_formula {
-            self.altered.store(true, Ordering::Relaxed);
-            out.push(b'\'');
-        }
         for (at, c) in name.char_indices() {
+            if self.formulas && begins_formula(name, at) {
+                self.altered.store(true, Ordering::Relaxed);
+                out.push(b'\'');
+            }
             let is_layout = matches!(c, '\n' | '\t') || name[at..].starts_with("\r\n");
             if self.controls && is_unsafe(c) && !is_layout {
                 self.altered.store(true, Ordering::Relaxed);
@@ -61,6 +58,30 @@ impl Guards {
             }
         }
         out.extend(quoted.then_some(b'"'));
+    }
+}
+
+/// Whether a spreadsheet could find a formula at byte `at`. One that parts cells at semicolons or
+/// tabs does not see our quotes, so for it a cell can begin inside a name.
+fn begins_formula(name: &str, at: usize) -> bool {
+    const SIGNS: [char; 4] = ['=', '+', '-', '@'];
+    let (before, rest) = name.split_at(at);
+    match before.is_empty() {
+        true => rest.starts_with(['\t', '\r']) || rest.trim_start().starts_with(SIGNS),
+        false => {
+            before.ends_with([';', '\t', '\n'])
+                && rest.trim_start_matches([' ', '"']).starts_with(SIGNS)
+        }
+    }
+}
+
+/// Appends JSON with no semicolon in it, at which a cell could begin. One occurs only in a string.
+fn without_semicolons(json: &[u8], out: &mut Vec<u8>) {
+    for (index, part) in json.split(|&byte| byte == b';').enumerate() {
+        if index > 0 {
+            out.extend_from_slice(br"\u003b");
+        }
+        out.extend_from_slice(part);
     }
 }
 
@@ -94,7 +115,10 @@ impl Render for Csv {
             json::length(row, out);
             for list in [nodes, items(edges), items(labels), items(forward)] {
                 out.extend_from_slice(b",\"[");
-                out.extend_from_slice(list);
+                match self.guards.formulas && list.contains(&b';') {
+                    true => without_semicolons(list, out),
+                    false => out.extend_from_slice(list),
+                }
                 out.extend_from_slice(b"]\"");
             }
             if let Some(cost) = row.cost() {

@@ -98,6 +98,21 @@ fn json_gives_awkward_names_back_exactly() {
 }
 
 #[test]
+fn csv_holds_no_formula_where_cells_are_parted_by_semicolons_or_tabs() {
+    let names = ["a;=1+1;", "b\t@x", "c\n -1", "d;e"];
+    let table = names.map(|name| format!("s,\"{name}\",\"{name}\"\n")).concat();
+    let text = Sandbox::with_edges(&format!("source,label,target\n{table}"))
+        .output("query db . --format csv");
+    let is_formula = |cell: &str| cell.trim_start().starts_with(['=', '+', '-', '@']);
+    assert!(!text.split([';', '\t', '\n']).any(is_formula), "{text}");
+    let records = csv_records(&text);
+    assert_eq!(records[4][1], names[3]);
+    for (record, name) in records[1..].iter().zip(names) {
+        assert_eq!(json_lines(&record[3]), [json!(["s", name])]);
+    }
+}
+
+#[test]
 fn csv_defuses_formulas_and_says_so_unless_told_not_to() {
     let sandbox = Sandbox::with_awkward_names();
     let ends = |flags| {
