@@ -13,7 +13,7 @@ use crate::terminal::printable;
 
 const HEADER: &str = "digraph paths {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n";
 const WRITE_SIZE: usize = 64 << 10;
-const DEFAULT_ROOM: u64 = 256 << 20;
+const DEFAULT_MEMORY: u64 = 1 << 30;
 /// Graphviz refuses a quoted string of over 16384 bytes, but joins shorter ones.
 const LONGEST_STRING: usize = 2000;
 
@@ -39,7 +39,7 @@ impl Dot {
             batch: Batch::new(),
             union: Union { names, nodes, edges, text },
             pairs,
-            room: memory.map_or(DEFAULT_ROOM, |bytes| bytes / 8),
+            room: memory.unwrap_or(DEFAULT_MEMORY) / 8,
         }
     }
 }
