@@ -78,6 +78,14 @@ fn paths_are_listed_drawn_and_chosen_by_mouse_or_keyboard() {
 }
 
 #[test]
+fn a_cost_is_shown_exactly() {
+    let sandbox = Sandbox::with_edges("source,label,target,km\ns,x,t,9007199254740993\n");
+    if let Some(seen) = evaluate(&sandbox, "x --weight km", "texts('tbody td')[2]") {
+        assert_eq!(seen, "9007199254740993");
+    }
+}
+
+#[test]
 fn awkward_names_stay_text() {
     let script = "[texts('.node title'), document.querySelectorAll('img').length]";
     if let Some(seen) = evaluate(&Sandbox::with_awkward_names(), ".{15}", script) {

@@ -11,7 +11,9 @@ const LEAST_GAP = 56;
 const MARGIN = 20;
 
 const byId = (id) => document.getElementById(id);
-const [about, ...rows] = byId("data").textContent.trim().split("\n").map((line) => JSON.parse(line));
+// A cost stays text, since a JavaScript number would round it.
+const parse = (line) => JSON.parse(line.replace(/,"cost":([\d.]+)}$/, ',"cost":"$1"}'));
+const [about, ...rows] = byId("data").textContent.trim().split("\n").map(parse);
 const { notice } = rows.pop();
 const paths = about.pairs
   ? rows.map(({ start, end }) => ({ nodes: [start, end], labels: [""], forward: [true] }))
