@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use cairn::{Canceller, Mode, Query};
 
-use super::question::{mode_parser, prefix_parser};
+use super::question::{Choices, one_of, prefix_parser};
 use crate::failure::Outcome;
 use crate::format::names::Names;
 use crate::{format, source, terminal};
@@ -16,6 +16,8 @@ Prints two rows, or none if there is no such pair.
 Examples:
   cairn disjoint islands.db 'rail+' Ashby Elder '.+' Corran Skerry
   cairn disjoint islands.db '.+' Ashby Skerry '.+' Ashby Skerry --mode trail --timeout 10s";
+
+const MODES: Choices = &[("acyclic", "A node, not even an end"), ("trail", "An edge")];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
@@ -34,8 +36,8 @@ pub struct Arguments {
     s2: String,
     /// Where it ends
     t2: String,
-    /// With trail the paths share no edge, otherwise no node
-    #[arg(long, default_value = "acyclic", ignore_case = true, value_parser = mode_parser())]
+    /// What the paths may not repeat or share
+    #[arg(long, default_value = "acyclic", ignore_case = true, value_parser = one_of::<Mode>(MODES))]
     mode: Mode,
     /// Walk every edge both ways
     #[arg(long)]

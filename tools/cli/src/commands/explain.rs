@@ -14,7 +14,7 @@ Examples:
   cairn explain '(a/a)*' --max-length 12 --format json";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Arguments {
     /// The expression, as for `cairn query`
     #[arg(value_name = "EXPR")]

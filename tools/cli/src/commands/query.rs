@@ -32,7 +32,7 @@ Expressions:
   e*  e+  e?  e{3}  e{2,5}  e{2,}  e{,5}         repetition";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Arguments {
     /// A store, or an edge file to load for this query alone (- is standard input)
     db: PathBuf,
@@ -121,6 +121,8 @@ impl Arguments {
             Some("--edge-attributes needs --format jsonl")
         } else if output.exact_text && output.format != Format::Csv {
             Some("--exact-text needs --format csv")
+        } else if output.count && matches!(output.format, Format::Dot | Format::Html) {
+            Some("--count prints a number, which cannot be drawn; leave out --count or --format")
         } else if self.cursor.is_some() && source::is_edge_file(db) {
             Some("a cursor needs a store, not an edge file; make one with `cairn load`")
         } else if file.is_some_and(|file| source::would_overwrite(file, db)) {

@@ -1,20 +1,38 @@
 //! The flags that say which paths are wanted, and the library's query for them.
 
+use std::str::FromStr;
+
 use cairn::{Mode, Query, Selector, Strategy};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::failure::Outcome;
 
-/// Parses `--mode`, and lets help and completions list its values.
-pub fn mode_parser() -> impl TypedValueParser<Value = Mode> {
-    let modes = [
-        ("walk", "Anything may repeat"),
-        ("trail", "No edge twice, in either direction"),
-        ("acyclic", "No node twice"),
-        ("simple", "No node twice, but the last may be the first"),
-    ];
-    PossibleValuesParser::new(modes.map(|(name, help)| PossibleValue::new(name).help(help)))
-        .try_map(|name| name.parse::<Mode>())
+/// A flag's values, each with its help.
+pub type Choices = &'static [(&'static str, &'static str)];
+
+const MODES: Choices = &[
+    ("walk", "Anything may repeat"),
+    ("trail", "No edge twice, in either direction"),
+    ("acyclic", "No node twice"),
+    ("simple", "No node twice, but the last may be the first"),
+];
+
+const STRATEGIES: Choices = &[
+    ("auto", "The delay bound holds on average over the rows so far"),
+    ("yen", "The delay bound holds for every row"),
+    ("product", "Only the oracle for walks and downward-closed languages"),
+    ("conflict", "Only conflict learning, which has no bound"),
+    ("representative", "Only the oracle for finite languages and simple transitive expressions"),
+    ("summary", "Only the oracle for C_tract and T_tract"),
+];
+
+/// Parses one of `choices`, and lets help and completions list them.
+pub fn one_of<T>(choices: Choices) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = cairn::Error> + Clone + Send + Sync + 'static,
+{
+    let values = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<T>())
 }
 
 pub fn prefix_parser(text: &str) -> Result<(String, String), &'static str> {
@@ -27,7 +45,7 @@ pub fn prefix_parser(text: &str) -> Result<(String, String), &'static str> {
 #[derive(Clone, clap::Args)]
 pub struct Shape {
     /// What a path may repeat
-    #[arg(long, default_value = "acyclic", ignore_case = true, value_parser = mode_parser())]
+    #[arg(long, default_value = "acyclic", ignore_case = true, value_parser = one_of::<Mode>(MODES))]
     pub mode: Mode,
     /// Which paths of each (start, end) pair: all, any-shortest, all-shortest, shortest:K,
     /// groups:K, any or any:K
@@ -48,9 +66,9 @@ pub struct Shape {
     /// Let NAME: stand for IRI in the query and in text output (repeatable)
     #[arg(long, value_name = "NAME=IRI", value_parser = prefix_parser)]
     pub prefix: Vec<(String, String)>,
-    /// How to search: auto (the delay bound holds on average), yen (it holds for every row), or
-    /// one oracle: product, conflict, representative or summary
-    #[arg(long, default_value = "auto")]
+    /// How to search; the output is the same
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    #[arg(value_parser = one_of::<Strategy>(STRATEGIES))]
     pub strategy: Strategy,
 }
 

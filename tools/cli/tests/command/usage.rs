@@ -21,9 +21,11 @@ fn the_help_of_each_query_command_has_examples() {
 fn bash_completes_flags_and_their_values() {
     let sandbox = Sandbox::new();
     let script = sandbox.ok(&["completions", "bash"]);
-    for (previous, typed, completed) in
-        [("db", "--where-e", "--where-edge"), ("--mode", "tr", "trail")]
-    {
+    for (previous, typed, completed) in [
+        ("db", "--where-e", "--where-edge"),
+        ("--mode", "tr", "trail"),
+        ("--strategy", "rep", "representative"),
+    ] {
         let ask = format!(
             "COMP_WORDS=(cairn query {previous} {typed}); COMP_CWORD=3; _cairn cairn {typed} {previous}"
         );
