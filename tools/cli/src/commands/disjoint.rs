@@ -65,16 +65,32 @@ enum PairFormat {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let a = &arguments;
-    let first = a.query(&a.expr1)?.from(&a.s1).to(&a.t1);
+    let mut first = a.query(&a.expr1)?.from(&a.s1).to(&a.t1);
     let second = a.query(&a.expr2)?.from(&a.s2).to(&a.t2);
     let deadline = a.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     let database = source::open(&a.db, a.memory, deadline)?;
-    for query in [&first, &second] {
-        database.operator(query)?.warnings().iter().for_each(terminal::warning);
+    let mut warnings = database.operator(&first)?.warnings().to_vec();
+    for warning in database.operator(&second)?.warnings() {
+        if !warnings.contains(warning) {
+            warnings.push(warning.clone());
+        }
+    }
+    warnings.iter().for_each(terminal::warning);
+    if let Some(deadline) = deadline {
+        // Loading an edge file has used some of the time. The first query's bounds are the pair's.
+        first = first.timeout(deadline.saturating_duration_since(Instant::now()));
     }
     // There is nothing to save, so a signal simply ends the process.
     let canceller = Canceller::default();
     let Some(paths) = cairn::disjoint(database.graph(), &first, &second, &canceller)? else {
+        if a.mode == Mode::Acyclic
+            && [&a.s1, &a.t1].iter().any(|&end| [&a.s2, &a.t2].contains(&end))
+        {
+            terminal::hint(
+                "the paths have an end in common, so they share a node; \
+                 with --mode trail they need only share no edge",
+            );
+        }
         return Ok(());
     };
     let names = Names::shortened(&database.graph(), &a.prefix);

@@ -220,3 +220,12 @@ fn disjoint_prints_two_rows_or_none() {
         as_queries.concat()
     );
 }
+
+#[test]
+fn disjoint_says_once_what_is_wrong() {
+    let sandbox = Sandbox::with_edges(TRIANGLE);
+    assert_contains(&sandbox.shell("disjoint db .+ a c .+ a c").exits(0).stderr, "end in common");
+    assert_eq!(sandbox.shell("disjoint db z a b z c c").exits(0).stderr.lines().count(), 1);
+    let refusal = sandbox.shell("disjoint db x a b y c c --mode walk").exits(2).stderr;
+    assert_contains(&refusal, "acyclic, trail]");
+}
