@@ -34,9 +34,13 @@ pub fn why_no_rows(database: &Database, question: &Question) -> Option<&'static 
     };
     let is_filtered = question.where_edge.is_some() || question.where_node.is_some();
     let has_both_ends = !question.from.is_empty() && !question.to.is_empty();
-    let is_round_trip = question.from.len() == 1 && question.from == question.to;
+    let is_round_trip = question.from.len() == 1
+        && question.from == question.to
+        && !question.avoid.contains(&question.from[0]);
 
-    Some(if is_round_trip && shape.mode == Mode::Acyclic {
+    Some(if shape.max_length.is_some() && shape.max_length < shape.min_length {
+        "--min-length is more than --max-length"
+    } else if is_round_trip && shape.mode == Mode::Acyclic {
         "start and end are one node, and an acyclic path cannot return to its start; \
          for cycles use --mode simple"
     } else if shape.max_length.is_some() && helps(&|q| q.shape.max_length = None) {
@@ -44,7 +48,11 @@ pub fn why_no_rows(database: &Database, question: &Question) -> Option<&'static 
     } else if shape.min_length.is_some() && helps(&|q| q.shape.min_length = None) {
         "every matching path is shorter than --min-length"
     } else if is_filtered && helps(&|q| (q.where_edge, q.where_node) = (None, None)) {
-        "there are matching paths, but none satisfies --where-edge and --where-node"
+        match (&question.where_edge, &question.where_node) {
+            (_, None) => "there are matching paths, but none satisfies --where-edge",
+            (None, _) => "there are matching paths, but none satisfies --where-node",
+            _ => "there are matching paths, but none satisfies --where-edge and --where-node",
+        }
     } else if !question.avoid.is_empty() && helps(&|q| q.avoid.clear()) {
         "every matching path touches a node given to --avoid"
     } else if shape.mode == Mode::Acyclic && helps(&|q| q.shape.mode = Mode::Simple) {

@@ -136,7 +136,9 @@ fn an_empty_answer_gets_a_true_hint() {
         ("x{3} --from p", "--mode walk"),
         ("x/y --from a --max-length 1", "--max-length"),
         ("x/y --from a --avoid b", "--avoid"),
-        ("x --from a --where-edge km>9", "--where-edge"),
+        ("x --from a --where-edge km>9", "--where-edge\n"),
+        ("x --min-length 3 --max-length 2", "more than --max-length"),
+        ("x* --from a --to a --avoid a", "--avoid"),
         ("y --from a --to c", "not by a path that this query allows"),
         (".+ --from a --to p", "not connected"),
     ] {
