@@ -5,6 +5,8 @@ use std::env;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use serde::Serialize;
+
 use crate::failure::{Failure, Outcome};
 
 /// Whether a terminal would act on `c`, or reorder the text round it, instead of showing it.
@@ -45,6 +47,22 @@ pub fn print(text: impl Display) -> Outcome {
         .map_err(|error| Failure::io("write to standard output", error))
 }
 
+/// Writes `report` as one line of JSON. Unsafe characters take JSON's escapes, as [`print`]'s own
+/// would spoil it.
+pub fn print_json(report: &impl Serialize) -> Outcome {
+    let text = serde_json::to_string(report)
+        .map_err(|error| Failure::io("write JSON", io::Error::other(error)))?;
+    print(escape_json(&text))
+}
+
+fn escape_json(json: &str) -> String {
+    let escaped = |c: char| match is_unsafe(c) {
+        true => format!("\\u{:04x}", u32::from(c)),
+        false => c.into(),
+    };
+    json.chars().map(escaped).collect()
+}
+
 /// Writes `text` and a line break to standard error.
 pub fn say(text: impl Display) {
     to_stderr(&lines(text));
@@ -82,4 +100,15 @@ fn lines(text: impl Display) -> String {
 fn to_stderr(text: &str) {
     // There is nowhere left to report a failure of standard error.
     let _ = io::stderr().write_all(text.as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn json_is_still_json_once_it_is_safe() {
+        let name = "a\u{7f}\u{202e}\u{1b}";
+        let printed = super::lines(super::escape_json(&serde_json::json!(name).to_string()));
+        assert!(printed.is_ascii());
+        assert_eq!(serde_json::from_str::<String>(&printed).unwrap(), name);
+    }
 }

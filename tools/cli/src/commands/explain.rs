@@ -1,7 +1,5 @@
 //! `cairn explain`: the class of an expression's language, and the delay bound that follows.
 
-use serde_json::json;
-
 use super::question::Shape;
 use super::report::ReportFormat;
 use crate::failure::Outcome;
@@ -30,6 +28,6 @@ pub fn run(arguments: Arguments) -> Outcome {
     let explanation = arguments.shape.query(&arguments.expression)?.explain()?;
     match arguments.format {
         ReportFormat::Text => terminal::print(explanation),
-        ReportFormat::Json => terminal::print(json!(explanation)),
+        ReportFormat::Json => terminal::print_json(&explanation),
     }
 }
