@@ -25,6 +25,11 @@ pub(super) fn parse(text: &str) -> Result<Tree> {
     }
 }
 
+/// Whether `text` begins as the bounds in Cypher's `a*1..3` do.
+fn is_range_of_cypher(text: &str) -> bool {
+    text.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with("..")
+}
+
 /// A tree with the measures that the limits apply to.
 struct Parsed {
     tree: Tree,
@@ -267,7 +272,12 @@ impl Parser<'_> {
         let (before, after) = (self.text[..self.span.start].trim(), self.text[next..].trim());
         let mended = format!("{before}/{after}");
         let is_short = mended.len() <= 60 && !mended.contains(char::is_control);
-        let example = match is_short && after.starts_with(|c| !"*+?{|/)".contains(c)) {
+        if before.ends_with('*') && is_range_of_cypher(&self.text[self.span.start..]) {
+            return self
+                .error(format!("expected {wanted}; counted repetition is written `a{{1,3}}`"));
+        }
+        // A retry fails further on, if at all, so `is_short` bounds how deep this goes.
+        let example = match is_short && parse(&mended).is_ok() {
             true => &mended,
             false => "a/b",
         };
@@ -281,6 +291,23 @@ impl Parser<'_> {
             Token::Name(_) => "a label".to_owned(),
             Token::Symbol(symbol) if symbol.is_control() => format!("`{}`", symbol.escape_debug()),
             Token::Symbol(symbol) => format!("`{symbol}`"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_what_parses_is_suggested() {
+        for (mistake, advice) in [
+            ("x y", "`x/y`"),
+            ("x^", "`a/b`"),
+            ("x y z", "`a/b`"),
+            ("x*1..3", "`a{1,3}`"),
+            ("x*..3", "`a{1,3}`"),
+        ] {
+            let message = super::parse(mistake).unwrap_err().to_string();
+            assert!(message.contains(advice), "{message}");
         }
     }
 }
