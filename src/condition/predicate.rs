@@ -123,6 +123,9 @@ impl Binder<'_> {
         let position = find_column(self.columns, self.element, name).map_err(|cause| {
             let hint = match (self.element, name.as_str()) {
                 (Element::Edge, "label") => " (labels are chosen by the expression)",
+                (Element::Edge, "source" | "target") | (Element::Node, "name" | "id") => {
+                    " (nodes are chosen by name as ends, or to be avoided)"
+                }
                 _ => hint,
             };
             Error::syntax(self.text, operand.span.clone(), cause + hint)

@@ -110,6 +110,7 @@ fn a_mistake_has_carets_under_its_place() {
         ("dist <", "      ^", "expected a column"),
         ("dsit < 3", "^^^^", "did you mean `dist`"),
         ("price < 3", "^^^^^", "they have `stops`, `dist`"),
+        ("source = 'x'", "^^^^^^", "chosen by name"),
         ("dist = BA", "       ^^", "single quotes"),
         ("dist < 'é'", "       ^^^", "is a number, but this is text"),
         ("dist in (1, true)", "            ^^^^", "is a number"),
