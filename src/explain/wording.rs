@@ -16,7 +16,12 @@ pub(super) fn notes(
     for_trails: Guarantee,
     is_two_way: bool,
 ) -> Vec<String> {
-    let mut notes = vec![expectation(guarantee).to_owned(), reason(query.mode, method, is_two_way)];
+    let expectation = match method {
+        // The language may well be easy, so no exponential wait is claimed.
+        Method::Conflict(Obstacle::Weights) => expectation(Guarantee::Unknown),
+        _ => expectation(guarantee),
+    };
+    let mut notes = vec![expectation.to_owned(), reason(query.mode, method, is_two_way)];
     let is_bounded = |guarantee| !matches!(guarantee, Guarantee::None | Guarantee::Unknown);
     let trails = match is_bounded(for_trails) && query.mode != Mode::Trail {
         true => format!("--mode trail makes it {for_trails}, "),

@@ -203,6 +203,7 @@ fn explain_needs_no_store() {
     assert_eq!(guarantee("(a/a)*"), "none");
     assert_eq!(guarantee("(a/a)* --mode walk"), "polynomial");
     assert_contains(&sandbox.output("explain (a/a)*"), "--max-length");
+    assert!(!sandbox.output("explain a/b --weight km").contains("exponential"));
     assert_contains(&sandbox.fails(2, &["explain", "a b"]), "a/b");
 }
 
