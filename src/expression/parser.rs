@@ -15,8 +15,12 @@ use super::{MAX_ATOMS, MAX_DEPTH, Name, Tree};
 use crate::{Error, Result};
 
 pub(super) fn parse(text: &str) -> Result<Tree> {
+    run(text, false)
+}
+
+fn run(text: &str, is_trial: bool) -> Result<Tree> {
     let (token, span) = lexer::token(text, 0)?;
-    let mut parser = Parser { text, token, span, previous: 0..0, open_groups: 0 };
+    let mut parser = Parser { text, token, span, previous: 0..0, open_groups: 0, is_trial };
     let parsed = parser.choice()?;
     match parser.token {
         Token::End => Ok(parsed.tree),
@@ -43,6 +47,8 @@ struct Parser<'a> {
     span: Range<usize>,
     previous: Range<usize>,
     open_groups: usize,
+    /// Whether the text is a suggestion being tried, which gets none of its own.
+    is_trial: bool,
 }
 
 impl Parser<'_> {
@@ -276,8 +282,7 @@ impl Parser<'_> {
             return self
                 .error(format!("expected {wanted}; counted repetition is written `a{{1,3}}`"));
         }
-        // A retry fails further on, if at all, so `is_short` bounds how deep this goes.
-        let example = match is_short && parse(&mended).is_ok() {
+        let example = match is_short && !self.is_trial && run(&mended, true).is_ok() {
             true => &mended,
             false => "a/b",
         };
