@@ -134,7 +134,7 @@ class Rows(Generic[Row]):
         return self.reader().__arrow_c_stream__(requested_schema)
 
     def stats(self) -> dict[str, Any]:
-        """What the command's `--stats` prints, for the search so far."""
+        """What the command's `--stats` prints but `seconds`, for the search so far."""
         return dict(json.loads(self._search.stats()))
 
     def cancel(self) -> None:
