@@ -157,6 +157,9 @@ pub(crate) struct Destination {
 impl Destination {
     /// `advice` is for the user who meets an existing store that may not be replaced.
     pub fn claim(path: &Path, replace: bool, advice: &str) -> Result<Self> {
+        if path.as_os_str().is_empty() {
+            return Err(Error::invalid("the path of a store cannot be empty"));
+        }
         let shown = path.display();
         let was_made = fs::symlink_metadata(path).is_err();
         if was_made {

@@ -219,3 +219,10 @@ fn a_load_that_is_cancelled_while_it_indexes_leaves_nothing() {
     assert_eq!(load.finish().unwrap_err().kind(), ErrorKind::Cancelled);
     assert!(!path.exists());
 }
+
+#[test]
+fn an_empty_path_is_not_taken_for_the_working_directory() {
+    let refusal = StoreBuilder::new("").begin().map(drop).unwrap_err();
+    assert_eq!(refusal.to_string(), "the path of a store cannot be empty");
+    assert!(!std::path::Path::new("cairn.lock").exists());
+}
