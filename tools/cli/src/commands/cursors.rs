@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use cairn::{Cursor, CursorInfo};
-use serde_json::json;
 
 use super::report::ReportFormat;
 use crate::failure::Outcome;
@@ -37,7 +36,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     }
     let cursors = Cursor::list(&arguments.db, directory)?;
     match arguments.format {
-        ReportFormat::Json => terminal::print(json!(cursors)),
+        ReportFormat::Json => terminal::print_json(&cursors),
         ReportFormat::Text if cursors.is_empty() => {
             terminal::say("no cursors");
             Ok(())

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::path::PathBuf;
 
-use cairn::{Column, Database, ErrorKind, Info};
+use cairn::{Column, Database, Info};
 use indicatif::{BinaryBytes, HumanCount};
 
 use super::report::ReportFormat;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::terminal::{self, printable};
 
 const EXAMPLES: &str = "\
@@ -31,21 +31,10 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Outcome {
     let info = Database::open(&arguments.store)?.info()?;
-    terminal::print(match arguments.format {
-        ReportFormat::Text => text(&info),
-        ReportFormat::Json => json(&info)?,
-    })
-}
-
-/// Characters that a terminal would act on are written as JSON's own escapes.
-fn json(info: &Info) -> Outcome<String> {
-    let text = serde_json::to_string(info)
-        .map_err(|error| Failure::new(ErrorKind::Io, error.to_string()))?;
-    let escaped = |c: char| match terminal::is_unsafe(c) {
-        true => format!("\\u{:04x}", u32::from(c)),
-        false => c.into(),
-    };
-    Ok(text.chars().map(escaped).collect())
+    match arguments.format {
+        ReportFormat::Text => terminal::print(text(&info)),
+        ReportFormat::Json => terminal::print_json(&info),
+    }
 }
 
 fn text(info: &Info) -> String {

@@ -58,16 +58,21 @@ impl Sink {
             (None, Some(path)) => options.append(true).open(path),
             (None, None) => io::stdout().as_fd().try_clone_to_owned().map(File::from),
         };
-        let mut file = file.map_err(failed)?;
+        let changed = |how: &str| {
+            let message = format!("{name} has been {how} since the cursor wrote it");
+            Failure::new(ErrorKind::Io, message)
+        };
+        let mut file = file.map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound if mark.length > 0 => changed("moved or removed"),
+            _ => failed(error),
+        })?;
         let kind = file.metadata().map_err(failed)?.file_type();
         let is_terminal = file.is_terminal();
         let syncer = path_to_own.filter(|_| durable).map(|path| Syncer::new(&file, path));
         let syncer = syncer.transpose().map_err(failed)?;
         let target = if path_to_own.is_some() {
             if mark_of(&file, mark.length).ok().as_ref() != Some(mark) {
-                let message =
-                    format!("{name} has been changed or cut short since the cursor wrote it");
-                return Err(Failure::new(ErrorKind::Io, message));
+                return Err(changed("changed or cut short"));
             }
             file.set_len(mark.length).map_err(failed)?;
             file.seek(SeekFrom::End(0)).map_err(failed)?;

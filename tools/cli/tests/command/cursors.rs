@@ -228,3 +228,12 @@ fn a_damaged_cursor_is_refused_listed_and_can_be_dropped() {
     assert_contains(&sandbox.output("cursors db"), "damaged");
     sandbox.output("cursors db --drop c");
 }
+
+#[test]
+fn odd_expressions_are_listed_as_json_and_a_lost_output_is_named() {
+    let sandbox = Sandbox::with_islands();
+    sandbox.ok(&["query", "db", "rail|`a\x7fb`", "--cursor", "c", "--limit", "1", "-o", "out"]);
+    assert_eq!(listed(&sandbox, "c").unwrap()["expression"], "rail|`a\x7fb`");
+    fs::remove_file(sandbox.path("out")).unwrap();
+    assert_contains(&sandbox.fails(1, &["resume", "db", "c"]), "out has been moved or removed");
+}
