@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::job::{find_node, unknown_node};
 use crate::{Answer, Canceller, Direction, Edge, EdgeId, Error, Graph, LabelId, Mode, NodeId};
-use crate::{Operator, Path, Query, Result, Selector};
+use crate::{ErrorKind, Operator, Path, Query, Result, Selector};
 
 /// A path for each query such that the two share no node (for trails, no edge), if there is any
 /// such pair. Of all the pairs it is one with the fewest edges in total.
@@ -45,7 +45,14 @@ pub fn disjoint(
     };
     let bridge = graph.edge_id_bound();
     let piers = [first_end, graph.node_count(), second_start];
-    let mut operator = Operator::new(Arc::new(Bridged { graph, piers, name }), &joined)?;
+    let operator = Operator::new(Arc::new(Bridged { graph, piers, name }), &joined);
+    let mut operator = operator.map_err(|error| match error.kind() {
+        // Each expression has been parsed alone, and the caret would be under the joined one.
+        ErrorKind::Syntax => {
+            Error::invalid("the two expressions together are past the limits of size or nesting")
+        }
+        _ => error,
+    })?;
     operator.set_canceller(cancel.clone());
     let path = operator.into_iter().next().transpose()?;
     Ok(path.map(|path| {

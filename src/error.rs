@@ -1,7 +1,9 @@
 //! The one error type: a kind for programs, and a message for people.
 
-use std::fmt;
 use std::ops::Range;
+use std::{fmt, iter};
+
+use unicode_width::UnicodeWidthChar;
 
 /// The result of anything in Cairn that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -72,7 +74,12 @@ impl Error {
         let width = end.saturating_sub(start).clamp(1, CONTEXT);
         let line = text.chars().skip(first).take(start - first + width + CONTEXT);
         let line: String = line.map(shown).collect();
-        let (indent, carets) = (" ".repeat(start - first), "^".repeat(width));
+        let columns = |chars: Range<usize>| -> usize {
+            let widths = line.chars().map(|c| c.width().unwrap_or(1)).chain(iter::repeat(1));
+            widths.skip(chars.start).take(chars.len()).sum()
+        };
+        let indent = " ".repeat(columns(0..start - first));
+        let carets = "^".repeat(columns(start - first..start - first + width).max(1));
         let place = start + 1;
         Self::new(
             ErrorKind::Syntax,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cairn_storage::wording::escaped;
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
@@ -206,7 +207,7 @@ pub(crate) fn unknown_node(graph: &dyn Graph, query: &Query, name: &str) -> Erro
     let nodes = 0..graph.node_count().min(MOST_NAMES_COMPARED);
     let meant = expand_name(name, &query.prefixes, graph).unwrap_or_else(|| name.to_owned());
     let near = suggest::near(&meant, nodes.filter_map(|node| graph.node_name(node).ok()));
-    Error::new(ErrorKind::UnknownNode, format!("unknown node `{}`{near}", name.escape_debug()))
+    Error::new(ErrorKind::UnknownNode, format!("unknown node `{}`{near}", escaped(name)))
 }
 
 fn restrictions(graph: &dyn Graph, query: &Query) -> Result<Restrictions> {

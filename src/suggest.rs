@@ -1,5 +1,7 @@
 //! "Did you mean": the known names nearest to a mistyped one.
 
+use cairn_storage::wording::escaped;
+
 const MOST_SUGGESTIONS: usize = 3;
 /// Longer names are not compared: the comparison is quadratic.
 const LONGEST_NAME: usize = 256;
@@ -22,7 +24,7 @@ pub(crate) fn near<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>
             .min();
         if let Some(distance) = distance.filter(|&distance| distance <= tolerance) {
             let place = best.partition_point(|other| other.0 <= distance);
-            best.insert(place, (distance, format!("`{}`", candidate.escape_debug())));
+            best.insert(place, (distance, format!("`{}`", escaped(candidate))));
             best.truncate(MOST_SUGGESTIONS);
         }
     }

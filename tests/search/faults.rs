@@ -120,3 +120,13 @@ fn a_limit_is_applied_first() {
     let scanned = operator.stats().edges_scanned;
     assert!(scanned < graph.edges.len() as u64 / 10, "{scanned} edges scanned");
 }
+
+#[test]
+fn messages_point_past_wide_letters_and_suggest_names_as_they_are_typed() {
+    let mistake = cairn::Query::new("日本 x").unwrap_err().to_string();
+    assert!(mistake.ends_with("\n  日本 x\n       ^"), "{mistake}");
+    let mut graph = TestGraph::new();
+    graph.add("\"Hospital\"", "a", "b");
+    let unknown = run::rows(&Arc::new(graph), &ask("a from=Hospital")).unwrap_err().to_string();
+    assert!(unknown.ends_with("did you mean `\"Hospital\"`?"), "{unknown}");
+}

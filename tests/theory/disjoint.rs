@@ -101,6 +101,8 @@ fn what_cannot_be_honoured_is_refused() {
     for (first, kind) in refusals {
         assert_eq!(pair(&graph, first, "e from=r to=s").unwrap_err().kind(), kind, "{first}");
     }
+    let refusal = pair(&graph, "e{60000} from=p to=q", "e{60000} from=r to=s").unwrap_err();
+    assert!(refusal.to_string().starts_with("the two expressions together"), "{refusal}");
 }
 
 #[test]
