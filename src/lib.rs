@@ -48,6 +48,7 @@ mod plan;
 mod product;
 mod query;
 mod queue;
+mod scan;
 mod search;
 mod state;
 mod stats;

@@ -6,89 +6,16 @@ use std::sync::Arc;
 
 use roaring::{RoaringBitmap, RoaringTreemap};
 
-use crate::automaton::{Alphabet, Language, Letter};
+use crate::automaton::{Language, Letter};
 use crate::condition::Filter;
 use crate::meter::{Halt, Meter, Stops};
+use crate::scan::{Labels, Scan};
 use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
 
 /// The most nodes that are passed over with no chance to stop.
 const MOST_SKIPPED: NodeId = 256;
 /// The most nodes whose edges are read together.
 pub(crate) const TOGETHER: usize = 64;
-
-/// The labels wanted in one direction.
-#[derive(Clone, Debug)]
-enum Labels {
-    Only(Vec<LabelId>),
-    AllBut(Vec<LabelId>),
-}
-
-impl Labels {
-    fn contains(&self, label: LabelId) -> bool {
-        match self {
-            Self::Only(labels) => labels.binary_search(&label).is_ok(),
-            Self::AllBut(labels) => labels.binary_search(&label).is_err(),
-        }
-    }
-
-    fn is_empty(&self) -> bool {
-        matches!(self, Self::Only(labels) if labels.is_empty())
-    }
-
-    /// Those to ask the graph for, if not all.
-    #[inline(always)]
-    fn listed(&self) -> Option<&[LabelId]> {
-        if let Self::Only(labels) = self { Some(labels) } else { None }
-    }
-}
-
-/// Which steps to read at a node. Make it once for a set of letters and use it at many nodes.
-#[derive(Clone, Debug)]
-pub(crate) struct Scan {
-    forward: Labels,
-    backward: Labels,
-}
-
-impl Scan {
-    /// The steps that spell one of `letters`. To read the steps that *arrive* at a node, flip
-    /// each letter (`letter ^ 1`) and turn the results with [`Step::reversed`].
-    pub(crate) fn of(alphabet: &Alphabet, letters: impl IntoIterator<Item = Letter>) -> Self {
-        let mut letters: Vec<Letter> = letters.into_iter().collect();
-        letters.sort_unstable();
-        letters.dedup();
-        let side = |backward: u32| {
-            let classes = letters.iter().filter(|&l| l & 1 == backward).map(|l| l / 2);
-            let classes: Vec<u32> = classes.collect();
-            let labels_of = |classes: &mut dyn Iterator<Item = u32>| {
-                let mut labels: Vec<LabelId> =
-                    classes.filter_map(|c| alphabet.labels_of(c)).flatten().copied().collect();
-                labels.sort_unstable();
-                labels
-            };
-            if classes.iter().all(|&class| alphabet.labels_of(class).is_some()) {
-                return Labels::Only(labels_of(&mut classes.iter().copied()));
-            }
-            let unwanted = |class: &u32| classes.binary_search(class).is_err();
-            Labels::AllBut(labels_of(&mut (0..alphabet.class_count()).filter(unwanted)))
-        };
-        Self { forward: side(0), backward: side(1) }
-    }
-
-    #[inline(always)]
-    fn side(&self, direction: Direction) -> &Labels {
-        if direction == Direction::Outgoing { &self.forward } else { &self.backward }
-    }
-
-    fn directions(&self) -> impl Iterator<Item = Direction> {
-        let both = [Direction::Outgoing, Direction::Incoming];
-        both.into_iter().filter(|&direction| !self.side(direction).is_empty())
-    }
-
-    pub(crate) fn memory(&self) -> usize {
-        let size = |(Labels::Only(labels) | Labels::AllBut(labels)): &Labels| 4 * labels.capacity();
-        size(&self.forward) + size(&self.backward)
-    }
-}
 
 /// What a query rules out, apart from labels.
 #[derive(Clone, Default)]

@@ -94,6 +94,10 @@ impl Nfa {
         self.states().flat_map(of)
     }
 
+    pub(crate) fn memory(&self) -> usize {
+        size_of_val(&self.offsets[..]) + self.accepting.len() + size_of_val(&self.moves[..])
+    }
+
     pub(crate) fn move_count(&self) -> usize {
         self.moves.len()
     }

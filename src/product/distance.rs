@@ -6,66 +6,25 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
 use super::Reader;
+use super::backward::{Backward, WayIn};
 use super::metric::Metric;
 use super::table::Table;
-use crate::automaton::{Language, Nfa, StateId};
+use crate::automaton::StateId;
 use crate::exclusion::Exclusion;
 use crate::meter::{Halt, Meter};
 use crate::oracle::Goals;
-use crate::view::{Scan, TOGETHER};
+use crate::view::TOGETHER;
 use crate::{NodeId, Step};
 
 /// With this much work paid for, asking for a node's degree first is not worth its cost.
 const AMPLE_CREDIT: u64 = 1 << 15;
 /// The work between two looks at the clock and the memory.
 const CHECK_INTERVAL: u64 = 256;
-
-/// The automaton with its moves turned round.
-pub(crate) struct Backward {
-    nfa: Nfa,
-    /// The fewest letters that take each state to an accepting one.
-    to_accept: Vec<u32>,
-    has_one_start: bool,
-    ways_in: Vec<OnceLock<Box<WayIn>>>,
-}
-
-/// How a state is reached.
-struct WayIn {
-    scan: Scan,
-    /// The state before it, if there is just one.
-    only: Option<StateId>,
-}
-
-impl Backward {
-    pub(crate) fn of(language: &Language) -> Self {
-        let nfa = language.nfa.reversed();
-        let mut to_accept = vec![u32::MAX; nfa.state_count()];
-        let mut pending: VecDeque<_> = nfa.start().iter().map(|&state| (state, 0)).collect();
-        while let Some((state, letters)) = pending.pop_front() {
-            if to_accept[state as usize] == u32::MAX {
-                to_accept[state as usize] = letters;
-                pending.extend(nfa.moves(state).iter().map(|&(_, before)| (before, letters + 1)));
-            }
-        }
-        let ways_in = nfa.states().map(|_| OnceLock::new()).collect();
-        Self { nfa, to_accept, has_one_start: language.nfa.start().len() == 1, ways_in }
-    }
-
-    #[inline]
-    fn way_in(&self, state: StateId, reader: &Reader) -> &WayIn {
-        self.ways_in[state as usize].get_or_init(|| {
-            let moves = self.nfa.moves(state);
-            let scan = Scan::of(&reader.view.language().alphabet, moves.iter().map(|m| m.0));
-            let only = moves.first().map(|m| m.1).filter(|&q| moves.iter().all(|m| m.1 == q));
-            Box::new(WayIn { scan, only })
-        })
-    }
-}
 
 /// Where paths end.
 #[derive(Clone)]
@@ -93,12 +52,14 @@ pub(crate) struct Distance<M> {
     /// If wanted: the nodes, other than goals, from which a walk matches, nearest first.
     pub(crate) starts: Option<VecDeque<NodeId>>,
     started: RoaringBitmap,
+    /// If wanted, and while they fit: the least first step of a shortest walk from each place.
+    signposts: Option<Table<Step>>,
     nodes: Vec<NodeId>,
     steps: Vec<(usize, Step)>,
 }
 
 impl<M: Metric> Distance<M> {
-    pub(crate) fn new(backward: Arc<Backward>, table: Table<M>, horizon: M) -> Self {
+    pub(super) fn new(backward: Arc<Backward>, table: Table<M>, horizon: M) -> Self {
         Self {
             backward,
             destination: Destination { goals: Goals::Any, terminal: None },
@@ -112,6 +73,7 @@ impl<M: Metric> Distance<M> {
             spent: 0,
             starts: None,
             started: RoaringBitmap::new(),
+            signposts: None,
             nodes: Vec::new(),
             steps: Vec::new(),
         }
@@ -121,7 +83,7 @@ impl<M: Metric> Distance<M> {
     pub(crate) fn aim(&mut self, destination: Destination, list_starts: bool) {
         self.destination = destination;
         self.table.clear();
-        (self.line, self.ring, self.heap, self.started) = Default::default();
+        (self.line, self.ring, self.heap, self.started, self.signposts) = Default::default();
         self.starts = list_starts.then(VecDeque::new);
         self.spent = 0;
         let all_accept = self.backward.to_accept.iter().all(|&letters| letters == 0);
@@ -141,6 +103,35 @@ impl<M: Metric> Distance<M> {
         } else {
             (!self.table.get(state, node)).min(self.radius).max(M::hops(letters))
         }
+    }
+
+    /// Makes the ball, which is still empty, note the way to a goal from each place.
+    pub(crate) fn put_up_signposts(&mut self) {
+        self.signposts = Some(self.table.sibling());
+    }
+
+    pub(crate) fn has_signposts(&self) -> bool {
+        self.signposts.is_some()
+    }
+
+    pub(crate) fn drop_signposts(&mut self) {
+        self.signposts = None;
+    }
+
+    /// The measure of the shortest walks from `node` in any of `states`, and a step that begins
+    /// one, if the ball knows them. Only strictly inside it is that surely the `least` such step.
+    #[inline]
+    pub(crate) fn signpost(
+        &self,
+        node: NodeId,
+        states: &[StateId],
+        least: bool,
+    ) -> Option<(M, Step)> {
+        let signposts = self.signposts.as_ref()?;
+        let ways = states.iter().map(|&q| (!self.table.get(q, node), signposts.get(q, node)));
+        let (distance, step) = ways.min_by_key(|(distance, step)| distance.then(step.key))?;
+        let is_known = distance < self.radius || !least && distance == self.radius;
+        (is_known && distance != M::NEVER).then_some((distance, step))
     }
 
     pub(crate) fn is_complete(&self) -> bool {
@@ -166,6 +157,8 @@ impl<M: Metric> Distance<M> {
         while !self.is_complete() && self.spent < paid.min(pause) {
             if self.spent >= next_check {
                 meter.charge(0)?;
+                let is_tight = self.memory() > meter.room;
+                self.signposts.take_if(|signposts| is_tight || !signposts.is_within_spare());
                 meter.hold(self.memory(), "the table of distances")?;
                 next_check = self.spent + CHECK_INTERVAL;
             }
@@ -289,7 +282,9 @@ impl<M: Metric> Distance<M> {
         (distance, state): (M, StateId),
     ) -> crate::Result<(usize, usize)> {
         let WayIn { scan, only } = backward.way_in(state, reader);
-        let (mut steps, least) = (std::mem::take(&mut self.steps), distance.plus(M::hops(1)));
+        let mut steps = std::mem::take(&mut self.steps);
+        // A way that is no shorter than a known one may still have a lesser step.
+        let least = distance.plus(M::hops(self.signposts.is_none().into()));
         let known = only.map_or(&[][..], |before| self.table.array(before));
         let may_gain = |node| known.get(node as usize).is_none_or(|&known| least < !known);
         let read = reader.view.read_many(&self.nodes, scan, may_gain, &mut steps)?;
@@ -299,13 +294,14 @@ impl<M: Metric> Distance<M> {
                 continue;
             }
             let farther = distance.plus(M::step(reader.price::<M>(step)?));
+            let from = self.nodes[index];
             if let Some(before) = *only {
-                self.relax(step.node, before, farther);
+                self.relax((from, step), before, farther);
                 continue;
             }
-            for letter in reader.reading(self.nodes[index], step).letters() {
+            for letter in reader.reading(from, step).letters() {
                 for before in backward.nfa.targets(state, letter) {
-                    self.relax(step.node, before, farther);
+                    self.relax((from, step), before, farther);
                 }
             }
         }
@@ -314,11 +310,21 @@ impl<M: Metric> Distance<M> {
     }
 
     #[inline(always)]
-    fn relax(&mut self, node: NodeId, state: StateId, distance: M) {
+    fn relax(&mut self, (from, step): (NodeId, Step), state: StateId, distance: M) {
+        let (node, known) = (step.node, !self.table.get(state, step.node));
         let is_goal = || {
             self.backward.to_accept[state as usize] == 0 && self.destination.goals.contains(node)
         };
-        if distance >= !self.table.get(state, node) || is_goal() {
+        if distance > known || is_goal() {
+            return;
+        }
+        if let Some(signposts) = &mut self.signposts
+            && let back = step.reversed(from)
+            && (distance < known || back.key < signposts.get(state, node).key)
+        {
+            signposts.set(state, node, back);
+        }
+        if distance == known {
             return;
         }
         self.table.set(state, node, !distance);
@@ -346,6 +352,7 @@ impl<M: Metric> Distance<M> {
 
     pub(crate) fn memory(&self) -> usize {
         self.table.memory()
+            + self.signposts.as_ref().map_or(0, Table::memory)
             + self.line.capacity() * size_of::<(NodeId, StateId)>()
             + self.heap.capacity() * size_of::<(M, NodeId, StateId)>()
             + self.starts.as_ref().map_or(0, |starts| starts.capacity() * size_of::<NodeId>())

@@ -34,6 +34,11 @@ pub(crate) trait Metric:
     /// The inverse of `into`, with `NEVER` for what does not fit.
     fn narrow(wide: u128) -> Self;
 
+    /// The number of steps.
+    fn length(self) -> u32 {
+        self.into() as u32
+    }
+
     /// What is left after `part`, which is no greater. `NEVER` stays so.
     fn minus(self, part: Self) -> Self {
         if self == Self::NEVER {

@@ -2,6 +2,7 @@
 //!
 //! Everything here is a cache: it can be dropped at any time without changing a result.
 
+mod backward;
 mod distance;
 mod metric;
 mod subsets;
@@ -9,7 +10,7 @@ mod table;
 
 use std::sync::Arc;
 
-pub(crate) use distance::{Backward, Destination, Distance};
+pub(crate) use distance::{Destination, Distance};
 pub(crate) use metric::Metric;
 pub(crate) use subsets::{DEAD, SetId};
 pub(crate) use table::{Table, map_memory, vec_memory};
@@ -18,6 +19,7 @@ use crate::meter::Meter;
 use crate::view::View;
 use crate::weight::Weights;
 use crate::{Error, NodeId, Result, Step};
+use backward::Backward;
 use subsets::{Reading, Subsets};
 
 /// A query's view of the graph, with the weights of its edges.
@@ -219,6 +221,11 @@ impl<M: Metric> Product<M> {
             self.moves.shrink_to_fit();
             self.steps = Vec::new();
         }
+    }
+
+    /// The bytes of the automaton, in both directions.
+    pub(crate) fn automaton_memory(&self) -> usize {
+        self.reader.view.language().nfa.memory() + self.backward.memory()
     }
 
     /// The bytes of the moves and the sets of states.

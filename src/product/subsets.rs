@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use super::table::{map_memory, vec_memory};
 use crate::automaton::{Language, Letter, StateId};
-use crate::view::Scan;
+use crate::scan::{Scan, Scans};
 
 /// Names a set of states until the next [`Subsets::clear`].
 pub(crate) type SetId = u32;
@@ -37,8 +37,9 @@ impl Reading {
 }
 
 struct Row {
-    scan: Scan,
-    next: Vec<SetId>,
+    scan: Arc<Scan>,
+    /// Where its sets begin in `next`.
+    first: usize,
 }
 
 pub(crate) struct Subsets {
@@ -46,15 +47,18 @@ pub(crate) struct Subsets {
     singletons: Vec<StateId>,
     larger: Vec<Arc<[StateId]>>,
     ids: HashMap<Arc<[StateId]>, SetId>,
-    rows: Vec<Option<Box<Row>>>,
+    rows: Vec<Option<Row>>,
+    scans: Scans,
+    /// For each row, the set after each reading.
+    next: Vec<SetId>,
     bytes: usize,
 }
 
 impl Subsets {
     pub(crate) fn new(language: Arc<Language>) -> Self {
         let singletons = language.nfa.states().collect();
-        let (larger, ids, rows) = Default::default();
-        Self { language, singletons, larger, ids, rows, bytes: 0 }
+        let (larger, ids, rows, scans, next) = Default::default();
+        Self { language, singletons, larger, ids, rows, scans, next, bytes: 0 }
     }
 
     pub(crate) fn start(&mut self) -> SetId {
@@ -82,8 +86,12 @@ impl Subsets {
 
     #[inline]
     pub(crate) fn next(&mut self, set: SetId, reading: Reading) -> SetId {
-        match self.row(set).next[reading.index()] {
-            UNKNOWN => self.learn(set, reading),
+        let place = self.row(set).first + reading.index();
+        match self.next[place] {
+            UNKNOWN => {
+                self.next[place] = self.learn(set, reading);
+                self.next[place]
+            }
             next => next,
         }
     }
@@ -94,9 +102,7 @@ impl Subsets {
         let mut states: Vec<StateId> = self.members(set).iter().flat_map(targets).collect();
         states.sort_unstable();
         states.dedup();
-        let next = self.intern(&states);
-        self.row(set).next[reading.index()] = next;
-        next
+        self.intern(&states)
     }
 
     fn intern(&mut self, states: &[StateId]) -> SetId {
@@ -126,11 +132,11 @@ impl Subsets {
     fn add_row(&mut self, set: SetId) {
         let Language { alphabet, nfa, .. } = &*self.language;
         let moves = self.members(set).iter().flat_map(|&state| nfa.moves(state));
-        let scan = Scan::of(alphabet, moves.map(|&(letter, _)| letter));
-        let next = vec![UNKNOWN; 3 * alphabet.class_count() as usize];
-        self.bytes += size_of::<Row>() + scan.memory() + vec_memory(&next) + 64;
+        let letters: Vec<_> = moves.map(|&(letter, _)| letter).collect();
+        let (scan, first) = (self.scans.of(alphabet, letters), self.next.len());
+        self.next.resize(first + 3 * alphabet.class_count() as usize, UNKNOWN);
         self.rows.resize_with(self.rows.len().max(set as usize + 1), || None);
-        self.rows[set as usize] = Some(Box::new(Row { scan, next }));
+        self.rows[set as usize] = Some(Row { scan, first });
     }
 
     pub(crate) fn clear(&mut self) {
@@ -138,6 +144,7 @@ impl Subsets {
     }
 
     pub(crate) fn memory(&self) -> usize {
-        self.bytes + map_memory(&self.ids) + vec_memory(&self.larger) + vec_memory(&self.rows)
+        let rows = vec_memory(&self.rows) + vec_memory(&self.next) + self.scans.memory();
+        self.bytes + map_memory(&self.ids) + vec_memory(&self.larger) + rows
     }
 }

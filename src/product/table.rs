@@ -38,6 +38,15 @@ impl<T: Copy + Default> Table<T> {
         Self { rows: Vec::new(), nodes: nodes as usize, bytes: 0, spare }
     }
 
+    /// An empty table for the same graph, with half as much to spare.
+    pub(crate) fn sibling<U: Copy + Default>(&self) -> Table<U> {
+        Table::new(self.nodes as NodeId, self.spare / 2)
+    }
+
+    pub(crate) fn is_within_spare(&self) -> bool {
+        self.bytes <= self.spare
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, state: u32, node: NodeId) -> T {
         match self.rows.get(state as usize) {

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::chunk::Position;
+use super::chunk::{Chunk, Position};
 use super::enumerator::Enumerator;
 use super::split::{Part, Splitter};
 use crate::job::{Ends, Job, Keep};
@@ -123,10 +123,11 @@ impl Rounds {
         }
     }
 
-    /// Takes one step towards the next round.
+    /// Takes one step towards the next round. A round that needs no search goes to `out` at once.
     pub(super) fn seed<M: Metric>(
         &mut self,
         search: &mut Enumerator<M>,
+        out: &mut Chunk,
         meter: &mut Meter,
     ) -> Result<Seeding, Halt> {
         meter.add(1);
@@ -165,7 +166,12 @@ impl Rounds {
         let name = if self.roots_are_reached { root } else { index };
         let [name, place] = [name, index].map(|number| u64::from(number) + u64::from(goal));
         if self.owns(Unit::Root, name, place) && search.product.reader.view.allows_node(root)? {
-            self.queue_root(search, root, meter)?;
+            if self.lane.1 > 1 && self.roots_are_reached {
+                out.move_to(self.position(0, None));
+            }
+            if !search.take_shortcut(root, out, meter)? {
+                self.queue_root(search, root, meter)?;
+            }
         }
         self.turn.root = index.saturating_add(1);
         self.turn.is_running = !self.is_one_round && !search.queue.is_empty();

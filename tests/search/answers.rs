@@ -6,7 +6,7 @@ use cairn::Answer;
 use proptest::prelude::*;
 
 use crate::common::case::Case;
-use crate::common::check::{MOST_ROWS, against_brute_force, first_rows};
+use crate::common::check::{MOST_ROWS, against_brute_force, first_rows, whole_answer};
 use crate::common::random::{self, for_all};
 use crate::common::run;
 
@@ -90,6 +90,19 @@ fn endpoints_are_the_pairs_that_a_path_joins() {
         pairs.sort_unstable();
         assert_eq!(pairs, Vec::from_iter(expected));
         assert!(found.iter().all(|found| found.route.edges.is_empty()));
+        Some(())
+    });
+}
+
+/// With an open end, the one path of a pair comes from the distances and not from a search.
+#[test]
+fn a_pair_s_only_path_is_the_first_of_its_two() {
+    let open = |case: Case| Case { from: Vec::new(), selector: "shortest:2", ..case };
+    for_all(600, random::case().prop_map(open), |case| {
+        let mut expected = whole_answer(case)?;
+        expected.dedup_by_key(|found| found.route.ends());
+        let only = Case { selector: "any-shortest", ..case.clone() };
+        assert_eq!(whole_answer(&only)?, expected);
         Some(())
     });
 }

@@ -122,3 +122,29 @@ fn answers_that_grow_steeply_with_the_length_equal_those_of_yen() {
         Some(())
     });
 }
+
+/// A small bound leaves the distances no room to note the way.
+#[test]
+fn shortest_paths_from_everywhere_do_not_depend_on_memory() {
+    let shapes = random::shape(".+ a+ a/b* (a|b)* a*/^b? .{2,}");
+    for_all(40, (case(), shapes, 0..100u32), |(case, pattern, end)| {
+        let (from, to, pattern) = (Vec::new(), vec![*end], pattern.clone());
+        let case =
+            Case { from, to, pattern, selector: "any-shortest", min_length: 0, ..case.clone() };
+        let tight = run::rows(&case.graph, &case.query().memory(1 << 10).limit(1500)).ok()?;
+        assert!(first_rows(&case, &case.query(), 1500)? == tight);
+        Some(())
+    });
+}
+
+#[test]
+fn shortest_paths_from_everywhere_read_a_hub_once() {
+    let mut graph = TestGraph::new();
+    for leaf in 0..300 {
+        graph.add(&format!("leaf{leaf}"), "a", "hub");
+    }
+    let graph = Arc::new(graph);
+    let mut operator = Operator::new(graph.clone(), &ask("a+ select=any-shortest")).unwrap();
+    assert_eq!(run::drain(&graph, &mut operator).unwrap().len(), 300);
+    assert!(operator.stats().edges_scanned < 20 * 300);
+}

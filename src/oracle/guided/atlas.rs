@@ -10,7 +10,8 @@ use foldhash::HashMap;
 use crate::automaton::{Nfa, StateId};
 use crate::meter::{Halt, Meter};
 use crate::oracle::{Goals, Question};
-use crate::view::{Scan, View};
+use crate::scan::Scan;
+use crate::view::View;
 use crate::{Mode, NodeId, Step};
 
 pub(super) type Place = (NodeId, StateId);

@@ -12,6 +12,7 @@ mod bulk;
 mod defer;
 mod descend;
 mod report;
+mod shortcut;
 
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
@@ -184,6 +185,9 @@ impl<M: Metric> Enumerator<M> {
     pub(super) fn aim(&mut self, destination: Destination, list_starts: bool) {
         self.goals = destination.goals.clone();
         self.product.distance.aim(destination, list_starts);
+        if list_starts && self.job.keep == Keep::Paths(1) {
+            self.product.distance.put_up_signposts();
+        }
         self.product.forget_moves(false);
         self.panel.forget();
         self.dead_ends = HashSet::default();

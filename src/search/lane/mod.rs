@@ -118,7 +118,7 @@ impl<M: Metric> Search<M> {
         }
         let search = &mut self.enumerator;
         if !self.rounds.turn.is_running {
-            match self.rounds.seed(search, &mut self.meter)? {
+            match self.rounds.seed(search, out, &mut self.meter)? {
                 Seeding::Going => {}
                 Seeding::Aimed => {
                     (search.waste, search.product.work_filling) = (0, 0);

@@ -65,6 +65,7 @@ impl<M: Metric> Search<M> {
         let Enumerator { product, stack, queue, dead_ends, .. } = &self.enumerator;
         let dead_ends = dead_ends.capacity() * 16;
         stack.memory()
+            + product.automaton_memory()
             + product.distance.memory()
             + product.reader.view.memory()
             + queue.fixed_memory()
@@ -83,6 +84,9 @@ impl<M: Metric> Search<M> {
             if moves + oracles + tally > spare / 4 * 3 {
                 search.drop_caches(spare / 8)?;
             }
+        }
+        if fixed > budget / 2 {
+            search.product.distance.drop_signposts();
         }
         // Dropping dead ends twice between two rows could make the search exponential.
         if fixed > budget / 2 && search.last_row_at != self.dead_ends_dropped_at {
