@@ -20,8 +20,6 @@ const FOLD_HEIGHT: u32 = 3;
 /// The same while each level takes so many times the work of the last, which makes it cheap.
 const STEEP_FOLD_HEIGHT: u32 = 10;
 const STEEP_GROWTH: u64 = 3;
-/// The entries of a level with so little work stay in the processor's cache, and are cheap too.
-const SMALL_LEVEL: u64 = 1 << 13;
 /// A question that takes more work than this is worth sparing.
 const DEAR_QUESTION: u64 = 128;
 /// The work that a failed frame is taken to have wasted.
@@ -82,7 +80,7 @@ impl<M: Metric> Enumerator<M> {
             && self.status.keep == Keep::All
             && self.status.forbidden.is_empty()
             && (rest == self.level.plus(M::hops(1)) && is_within(FOLD_HEIGHT)
-                || last / STEEP_GROWTH > before.max(SMALL_LEVEL) && is_within(STEEP_FOLD_HEIGHT))
+                || last / STEEP_GROWTH > before && is_within(STEEP_FOLD_HEIGHT))
     }
 
     /// Queues the folded frame, which is on top, for the least bound that was met below it.
