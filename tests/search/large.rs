@@ -127,12 +127,12 @@ fn answers_that_grow_steeply_with_the_length_equal_those_of_yen() {
 #[test]
 fn shortest_paths_from_everywhere_do_not_depend_on_memory() {
     let shapes = random::shape(".+ a+ a/b* (a|b)* a*/^b? .{2,}");
-    for_all(40, (case(), shapes, 0..100u32), |(case, pattern, end)| {
+    for_all(40, (case(), shapes, 0..100u32, any::<bool>()), |(case, pattern, end, undirected)| {
         let (from, to, pattern) = (Vec::new(), vec![*end], pattern.clone());
-        let case =
-            Case { from, to, pattern, selector: "any-shortest", min_length: 0, ..case.clone() };
-        let tight = run::rows(&case.graph, &case.query().memory(1 << 10).limit(1500)).ok()?;
-        assert!(first_rows(&case, &case.query(), 1500)? == tight);
+        let case = Case { from, to, pattern, undirected: *undirected, ..case.clone() };
+        let case = Case { selector: "any-shortest", min_length: 0, ..case };
+        let tight = run::rows(&case.graph, &case.query().memory(1 << 10).limit(3500)).ok()?;
+        assert!(first_rows(&case, &case.query(), 3500)? == tight);
         Some(())
     });
 }
