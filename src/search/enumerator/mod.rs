@@ -107,6 +107,8 @@ pub(super) struct Enumerator<M: Metric> {
     /// A completion at this level, and the lengths between which the stack follows it.
     witness: Vec<Step>,
     witnessed: Option<(usize, usize)>,
+    /// The bytes of the sets of states that the stack needed again when they were last dropped.
+    sets_in_use: usize,
     /// The steps that the stack has kept since the last row.
     shared: usize,
     /// The work that closer distances would have spared.
@@ -155,6 +157,7 @@ impl<M: Metric> Enumerator<M> {
             goals: Goals::Any,
             witness: Vec::new(),
             witnessed: None,
+            sets_in_use: 0,
             shared: 0,
             waste: 0,
             last_row_at: 0,
@@ -178,7 +181,7 @@ impl<M: Metric> Enumerator<M> {
         (status.duty, status.proven, status.meet, status.fold) = (Duty::None, 0, 0, 0);
         (status.keep, status.last_cost) = (self.job.keep, None);
         status.tally_failed &= status.keep == Keep::All || self.last_row_at < self.tally_retry_at;
-        self.ceiling = self.horizon;
+        (self.ceiling, self.sets_in_use) = (self.horizon, 0);
     }
 
     /// Turns to other goals. `list_starts` makes the distances list the nodes that reach them.
@@ -203,7 +206,7 @@ impl<M: Metric> Enumerator<M> {
     /// Drops each cache that is larger than `keep` bytes.
     pub(super) fn drop_caches(&mut self, keep: usize) -> Result<()> {
         // The others name sets of states, so they go with those.
-        let drops_sets = self.product.subsets.memory() > keep;
+        let drops_sets = self.product.subsets.memory() > keep.max(2 * self.sets_in_use);
         let [moves, oracles, tally] = self.cache_memory().map(|bytes| drops_sets || bytes > keep);
         if moves {
             self.product.forget_moves(true);
@@ -217,6 +220,7 @@ impl<M: Metric> Enumerator<M> {
         if drops_sets {
             self.product.subsets.clear();
             self.stack.rename_sets(&mut self.product)?;
+            self.sets_in_use = self.product.subsets.memory();
         }
         Ok(())
     }
