@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::shape::{Field, Shape};
+use super::shape::{Field, Fields, Record, Shape};
 use crate::disk::blocks::{BlockFile, Digest, SLACK};
 use crate::disk::packed::Packed;
 use crate::error::Result;
@@ -39,11 +39,7 @@ pub(crate) struct Adjacency {
     layout: AdjacencyLayout,
     extent: Extent,
     shape: Shape,
-    record_bytes: usize,
-    id: Field,
-    neighbour: Field,
-    label: Field,
-    place: Field,
+    fields: Fields,
 }
 
 impl Adjacency {
@@ -54,11 +50,7 @@ impl Adjacency {
             layout: layout.clone(),
             extent: segment.extent.clone(),
             shape,
-            record_bytes: shape.record_bytes(),
-            id: Field::new(0, shape.id),
-            neighbour: Field::new(shape.id, shape.neighbour),
-            label: Field::new(shape.id + shape.neighbour, shape.label),
-            place: Field::new(shape.id + shape.neighbour + shape.label, shape.bucket),
+            fields: Fields::new(shape),
         }
     }
 
@@ -75,7 +67,7 @@ impl Adjacency {
         let bucket = self.bucket(node)?;
         match self.shape.bucket {
             0 => Ok(bucket),
-            _ => self.narrow(bucket, self.place, u64::from(node) & self.place.mask),
+            _ => self.narrow(bucket, self.fields.place, u64::from(node) & self.fields.place.mask),
         }
     }
 
@@ -92,7 +84,7 @@ impl Adjacency {
             for (ends, &node) in ends.iter_mut().zip(&likely[..count]) {
                 *ends = self.bucket(node).map_or([0; 2], |run| [run.start, run.end]);
             }
-            let (start, width) = (self.layout.records, self.record_bytes as u64);
+            let (start, width) = (self.layout.records, self.fields.bytes as u64);
             let place = |position: &u64| position.wrapping_mul(width).wrapping_add(start);
             self.file.touch(ends[..count].as_flattened().iter().map(place));
         }
@@ -126,15 +118,19 @@ impl Adjacency {
         out: &mut Vec<Edge>,
     ) -> Result<()> {
         let Some(labels) = labels else {
-            return self.decode(run, out);
+            return self.decode(run, |_| true, out);
         };
         if run.end - run.start <= SCANNED_PER_LABEL * labels.len() as u64 {
-            return self.scan(run, labels, out);
+            return match *labels {
+                [only] => self.decode(run, |label| label == only, out),
+                [one, other] => self.decode(run, |label| (label == one) | (label == other), out),
+                _ => self.decode(run, |label| labels.binary_search(&label).is_ok(), out),
+            };
         }
         for &label in labels {
-            let slice = self.narrow(run.clone(), self.label, label.into())?;
+            let slice = self.narrow(run.clone(), self.fields.label, label.into())?;
             run.start = slice.end;
-            self.decode(slice, out)?;
+            self.decode(slice, |_| true, out)?;
         }
         Ok(())
     }
@@ -155,13 +151,13 @@ impl Adjacency {
         while position < start + count {
             // A piece at a time, so that no more blocks are verified than are read.
             let piece = (start + count - position).min(PASSED_AT_ONCE);
-            let records = self.records(position..position + piece)?;
-            let is_wanted = |nth: &u64| {
-                let record = &records[*nth as usize * self.record_bytes..];
-                is_among(labels, self.label.of(record) as LabelId)
+            let (records, label) = (self.records(position..position + piece)?, self.fields.label);
+            let mut found = records.map(|record| label.of(record) as LabelId);
+            let found = match *labels {
+                [only] => found.position(|label| label == only),
+                _ => found.position(|label| labels.binary_search(&label).is_ok()),
             };
-            let found = (0..piece).find(is_wanted);
-            position += found.unwrap_or(piece);
+            position += found.map_or(piece, |passed| passed as u64);
             if found.is_some() {
                 break;
             }
@@ -190,8 +186,8 @@ impl Adjacency {
         neighbour: NodeId,
         out: &mut Vec<Edge>,
     ) -> Result<()> {
-        let slice = self.narrow(self.run(node)?, self.label, label.into())?;
-        self.decode(self.narrow(slice, self.neighbour, neighbour.into())?, out)
+        let slice = self.narrow(self.run(node)?, self.fields.label, label.into())?;
+        self.decode(self.narrow(slice, self.fields.neighbour, neighbour.into())?, |_| true, out)
     }
 
     /// Visits every record, with its node.
@@ -199,9 +195,9 @@ impl Adjacency {
         for bucket in 0..u64::from(self.extent.nodes.end).div_ceil(1 << self.shape.bucket) {
             let [start, end] = self.layout.offsets.numbers(&self.file, bucket)?;
             for position in start..end {
-                let record = self.records(position..position + 1)?;
-                let (node, edge) =
-                    (bucket << self.shape.bucket | self.place.of(record), self.edge(record));
+                let record = self.record(position)?;
+                let node = bucket << self.shape.bucket | self.fields.place.of(record);
+                let edge = self.fields.edge(record);
                 self.require(self.holds(edge) && node < self.extent.nodes.end.into())?;
                 visit(node as NodeId, edge)?;
             }
@@ -210,24 +206,19 @@ impl Adjacency {
     }
 
     #[inline(always)]
-    fn decode(&self, run: Range<u64>, out: &mut Vec<Edge>) -> Result<()> {
-        let (records, mut valid) = (self.records(run.clone())?, true);
-        out.extend((0..(run.end - run.start) as usize).map(|nth| {
-            let edge = self.edge(&records[nth * self.record_bytes..]);
-            valid &= self.holds(edge);
-            edge
-        }));
-        self.require(valid)
-    }
-
-    #[inline(always)]
-    fn scan(&self, run: Range<u64>, labels: &[LabelId], out: &mut Vec<Edge>) -> Result<()> {
-        let (records, mut valid) = (self.records(run.clone())?, true);
-        for nth in 0..(run.end - run.start) as usize {
-            let edge = self.edge(&records[nth * self.record_bytes..]);
+    fn decode(
+        &self,
+        run: Range<u64>,
+        is_wanted: impl Fn(LabelId) -> bool,
+        out: &mut Vec<Edge>,
+    ) -> Result<()> {
+        let (fields, mut valid) = (self.fields, true);
+        let records = self.records(run.clone())?;
+        out.reserve((run.end - run.start) as usize);
+        for edge in records.map(|record| fields.edge(record)) {
             valid &= self.holds(edge);
             // No branch depends on the label, as the processor could not predict it.
-            let kept = out.len() + usize::from(is_among(labels, edge.label));
+            let kept = out.len() + usize::from(is_wanted(edge.label));
             out.push(edge);
             out.truncate(kept);
         }
@@ -239,7 +230,7 @@ impl Adjacency {
         let first_from = |mut rest: Range<u64>, least: u64| -> Result<u64> {
             while !rest.is_empty() {
                 let middle = rest.start.midpoint(rest.end);
-                match field.of(self.records(middle..middle + 1)?) < least {
+                match field.of(self.record(middle)?) < least {
                     true => rest.start = middle + 1,
                     false => rest.end = middle,
                 }
@@ -251,20 +242,17 @@ impl Adjacency {
     }
 
     #[inline(always)]
-    fn records(&self, run: Range<u64>) -> Result<&[u8]> {
-        let width = self.record_bytes as u64;
+    fn records(&self, run: Range<u64>) -> Result<impl Iterator<Item = &Record>> {
+        let width = self.fields.bytes as u64;
         let start = run.start.saturating_mul(width).saturating_add(self.layout.records);
         let length = (run.end - run.start).saturating_mul(width);
-        self.file.read(start, length.saturating_add(SLACK as u64))
+        Ok(self.fields.records(self.file.read(start, length.saturating_add(SLACK as u64))?))
     }
 
     #[inline(always)]
-    fn edge(&self, record: &[u8]) -> Edge {
-        Edge {
-            id: self.id.of(record),
-            neighbour: self.neighbour.of(record) as NodeId,
-            label: self.label.of(record) as LabelId,
-        }
+    fn record(&self, position: u64) -> Result<&Record> {
+        let record = self.records(position..position.saturating_add(1))?.next();
+        record.ok_or_else(|| self.file.damaged("it refers to a place past its end"))
     }
 
     /// Callers index their own arrays with these ids, so checksums alone are not trusted.
@@ -277,14 +265,5 @@ impl Adjacency {
     #[inline(always)]
     fn require(&self, valid: bool) -> Result<()> {
         if valid { Ok(()) } else { Err(self.file.damaged("an edge has an id out of range")) }
-    }
-}
-
-#[inline(always)]
-fn is_among(ascending: &[LabelId], label: LabelId) -> bool {
-    match *ascending {
-        [only] => label == only,
-        [first, second] => (label == first) | (label == second),
-        _ => ascending.binary_search(&label).is_ok(),
     }
 }

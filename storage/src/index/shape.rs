@@ -3,6 +3,7 @@
 use crate::disk::blocks::SLACK;
 use crate::disk::packed::{bits_of, mask, word};
 use crate::manifest::Extent;
+use crate::{Edge, LabelId, NodeId};
 
 /// Keeps a record within 16 bytes.
 const MOST_BUCKET_BITS: u32 = 24;
@@ -41,6 +42,50 @@ impl Shape {
     }
 }
 
+/// A record and what follows it, so that any field can be read with one wide load.
+pub(super) type Record = [u8; SLACK + 1];
+
+/// Where the fields of a record lie.
+#[derive(Clone, Copy)]
+pub(super) struct Fields {
+    pub bytes: usize,
+    id_mask: u64,
+    pub neighbour: Field,
+    pub label: Field,
+    pub place: Field,
+}
+
+impl Fields {
+    pub fn new(shape: Shape) -> Self {
+        Self {
+            bytes: shape.record_bytes(),
+            id_mask: mask(shape.id),
+            neighbour: Field::new(shape.id, shape.neighbour),
+            label: Field::new(shape.id + shape.neighbour, shape.label),
+            place: Field::new(shape.id + shape.neighbour + shape.label, shape.bucket),
+        }
+    }
+
+    /// The records in `bytes`, which ends with [`SLACK`] bytes more.
+    #[inline(always)]
+    pub fn records(self, mut bytes: &[u8]) -> impl Iterator<Item = &Record> {
+        std::iter::from_fn(move || {
+            let record = bytes.first_chunk()?;
+            bytes = &bytes[self.bytes.min(SLACK)..];
+            Some(record)
+        })
+    }
+
+    #[inline(always)]
+    pub fn edge(self, record: &Record) -> Edge {
+        Edge {
+            id: word(record, 0) & self.id_mask,
+            neighbour: self.neighbour.of(record) as NodeId,
+            label: self.label.of(record) as LabelId,
+        }
+    }
+}
+
 /// Some bits of a record. No field is so wide that one load would not hold it.
 #[derive(Clone, Copy)]
 pub(super) struct Field {
@@ -50,13 +95,12 @@ pub(super) struct Field {
 }
 
 impl Field {
-    pub fn new(start: u32, bits: u32) -> Self {
+    fn new(start: u32, bits: u32) -> Self {
         Self { byte: start as usize / 8, shift: start % 8, mask: mask(bits) }
     }
 
-    /// `record` has at least [`SLACK`] bytes.
     #[inline(always)]
-    pub fn of(self, record: &[u8]) -> u64 {
-        word(&record[..SLACK], self.byte % 16) >> self.shift & self.mask
+    pub fn of(self, record: &Record) -> u64 {
+        word(record, self.byte % 16) >> self.shift & self.mask
     }
 }
