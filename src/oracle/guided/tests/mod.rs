@@ -11,7 +11,8 @@ use crate::exclusion::Exclusion;
 use crate::expression::Expression;
 use crate::meter::{Halt, Meter, Stops};
 use crate::oracle::{Oracle, Question};
-use crate::view::{Restrictions, Scan, View};
+use crate::scan::Scan;
+use crate::view::{Restrictions, View};
 use crate::{Mode, NodeId, Step, Strategy, plan};
 use cases::{Case, cases};
 
