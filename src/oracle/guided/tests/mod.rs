@@ -80,6 +80,12 @@ impl Walker<'_> {
 
 /// Whether the case has a completion, or `None` if it cannot be judged.
 fn check(case: &Case, strategy: Strategy) -> Option<bool> {
+    // An interrupted search leaves dead ends, which spare the next attempt its families.
+    check_with(case, strategy, false)?;
+    check_with(case, strategy, true)
+}
+
+fn check_with(case: &Case, strategy: Strategy, interrupts: bool) -> Option<bool> {
     let Case { mode, min_length, max_length, .. } = *case;
     let expression = Expression::parse(case.expression).unwrap();
     let (language, _) =
@@ -94,7 +100,7 @@ fn check(case: &Case, strategy: Strategy) -> Option<bool> {
     let (mut prefix, mut used) = (Vec::new(), Exclusion::new(mode, &case.graph, 0));
     used.set_start(start, true);
     // One oracle answers for each prefix in turn, so it meets what it has learnt of the others.
-    let mut has_answer = ask(&mut *oracle, &mut walker, &prefix, &used)?;
+    let mut has_answer = ask(&mut *oracle, &mut walker, &prefix, &used, interrupts)?;
     for &turn in &case.turns {
         if turn % 3 == 0
             && let Some(step) = prefix.pop()
@@ -105,7 +111,7 @@ fn check(case: &Case, strategy: Strategy) -> Option<bool> {
             prefix.push(step);
             used.set_step(step, true);
         }
-        has_answer |= ask(&mut *oracle, &mut walker, &prefix, &used)?;
+        has_answer |= ask(&mut *oracle, &mut walker, &prefix, &used, interrupts)?;
     }
     Some(has_answer)
 }
@@ -115,6 +121,7 @@ fn ask(
     walker: &mut Walker<'_>,
     prefix: &[Step],
     used: &Exclusion,
+    interrupts: bool,
 ) -> Option<bool> {
     let shortest = walker.completions(prefix)?;
     let Case { mode, min_length, max_length, ref forbidden, ref goals, .. } = *walker.case;
@@ -128,15 +135,15 @@ fn ask(
         min_length,
         max_length,
     };
-    // As the enumerator does, so that every case is also interrupted and asked again.
     let mut meter = Meter::new(Stops::default());
-    if prefix.is_empty() && !shortest.is_empty() {
+    if interrupts && prefix.is_empty() && !shortest.is_empty() {
         meter.room = 0;
         let outcome = oracle.shortest(&mut walker.view, &question, &mut meter);
         assert!(matches!(outcome, Err(Halt::Memory(_))), "{outcome:?}");
         meter.room = usize::MAX;
     }
-    let mut attempts = (2..).map(|power| {
+    // As the enumerator does, with allowances that grow.
+    let mut attempts = (if interrupts { 2 } else { 15 }..).map(|power| {
         meter.within(1 << (2 * power), |meter| oracle.shortest(&mut walker.view, &question, meter))
     });
     match attempts.find(|outcome| !matches!(outcome, Err(Halt::Allowance)))?.unwrap() {
