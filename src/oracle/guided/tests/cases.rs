@@ -14,6 +14,26 @@ const LABELS: [&str; 3] = ["a", "b", "c"];
 #[derive(Clone, Debug)]
 pub(super) struct EdgeList(pub(super) NodeId, Vec<(NodeId, LabelId, NodeId)>);
 
+impl EdgeList {
+    /// A graph from chains such as `a:s,p,t`, which is `s -a-> p -a-> t`. `s` is 0 and `t` is 1.
+    pub(super) fn of_chains(text: &str) -> Self {
+        let (mut names, mut edges) = (vec!["s", "t"], Vec::new());
+        for (label, chain) in text.split_whitespace().map(|chain| chain.split_once(':').unwrap()) {
+            let label = LABELS.iter().position(|&known| known == label).unwrap() as LabelId;
+            let id = |name| {
+                let known = names.iter().position(|&known| known == name);
+                known.unwrap_or_else(|| {
+                    names.push(name);
+                    names.len() - 1
+                }) as NodeId
+            };
+            let nodes: Vec<NodeId> = chain.split(',').map(id).collect();
+            edges.extend(nodes.windows(2).map(|pair| (pair[0], label, pair[1])));
+        }
+        Self(names.len() as NodeId, edges)
+    }
+}
+
 impl Graph for EdgeList {
     fn node_count(&self) -> NodeId {
         self.0

@@ -1,6 +1,7 @@
 //! Single questions, with prefixes and forbidden edges, against a search of every completion.
 
 mod cases;
+mod traps;
 
 use std::sync::Arc;
 
