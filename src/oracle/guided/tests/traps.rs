@@ -72,3 +72,12 @@ fn a_filling_that_meets_itself_is_sought_again() {
     let graph = "a:1,1,2 a:s,3 b:2,4,t a:5,1 b:4,1 a:6,7 b:3,2 b:3,6 a:7,5";
     assert_eq!(check(&case("(a|b)*/a/b/b", Acyclic, graph), Summary), Some(true));
 }
+
+#[test]
+fn heads_that_failed_under_one_prefix_leave_no_dead_end_for_another() {
+    // After `s,p` every head fails at `g`, and so `y` is excused. After `s,z` the way is through `y`.
+    let heads: String = (1..=5).map(|i| format!(" a:p,{i},g,{i}")).collect();
+    let graph = format!("a:s,p,t a:s,z{heads} a:p,y,g,p a:z,y");
+    let case = Case { turns: vec![1, 3], forbidden: vec![0], ..case("a{3}/a*", Acyclic, &graph) };
+    assert_eq!(check(&case, Representative), Some(true));
+}
