@@ -81,3 +81,11 @@ fn heads_that_failed_under_one_prefix_leave_no_dead_end_for_another() {
     let case = Case { turns: vec![1, 3], forbidden: vec![0], ..case("a{3}/a*", Acyclic, &graph) };
     assert_eq!(check(&case, Representative), Some(true));
 }
+
+#[test]
+fn a_gap_in_a_later_component_counts_as_ahead() {
+    // The heads through `w` make `k` a known dead end, so those through `h` fail with no gap filled.
+    let graph = "b:s,w,1,k b:w,2,k b:s,1,h,k b:s,2,h b:s,3,h a:k,1,2,t";
+    let case = Case { max_length: Some(6), ..case("b/b/b/a*", Acyclic, graph) };
+    assert_eq!(check(&case, Representative), Some(true));
+}
