@@ -16,6 +16,8 @@ use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
 const MOST_SKIPPED: NodeId = 256;
 /// The most nodes whose edges are read together.
 pub(crate) const TOGETHER: usize = 64;
+/// The buffers that a larger hub needed are then given back.
+pub(crate) const MOST_EDGES_KEPT: usize = 1 << 14;
 
 /// What a query rules out, apart from labels.
 #[derive(Clone, Default)]
@@ -209,6 +211,9 @@ impl View {
                 out.retain(|&(index, _)| index < nodes.len());
                 out.sort_by_key(|&(index, _)| index);
             }
+        }
+        if self.buffer.capacity() > MOST_EDGES_KEPT {
+            (self.buffer, self.nodes_ending) = Default::default();
         }
         Ok((nodes.len(), scanned.max(nodes.len())))
     }

@@ -18,7 +18,7 @@ use crate::automaton::StateId;
 use crate::exclusion::Exclusion;
 use crate::meter::{Halt, Meter};
 use crate::oracle::Goals;
-use crate::view::TOGETHER;
+use crate::view::{MOST_EDGES_KEPT, TOGETHER};
 use crate::{NodeId, Step};
 
 /// With this much work paid for, asking for a node's degree first is not worth its cost.
@@ -157,8 +157,9 @@ impl<M: Metric> Distance<M> {
         while !self.is_complete() && self.spent < paid.min(pause) {
             if self.spent >= next_check {
                 meter.charge(0)?;
-                let is_tight = self.memory() > meter.room;
-                self.signposts.take_if(|signposts| is_tight || !signposts.is_within_spare());
+                if self.memory() > meter.room {
+                    self.drop_signposts();
+                }
                 meter.hold(self.memory(), "the table of distances")?;
                 next_check = self.spent + CHECK_INTERVAL;
             }
@@ -288,6 +289,7 @@ impl<M: Metric> Distance<M> {
         let known = only.map_or(&[][..], |before| self.table.array(before));
         let may_gain = |node| known.get(node as usize).is_none_or(|&known| least < !known);
         let read = reader.view.read_many(&self.nodes, scan, may_gain, &mut steps)?;
+        self.signposts.take_if(|signposts| !signposts.has_room_for(steps.len()));
         let terminal = self.destination.terminal;
         for &(index, step) in &steps {
             if terminal == Some(step.node) || used.is_some_and(|used| used.blocks(step)) {
@@ -305,7 +307,9 @@ impl<M: Metric> Distance<M> {
                 }
             }
         }
-        self.steps = steps;
+        if steps.capacity() <= MOST_EDGES_KEPT {
+            self.steps = steps;
+        }
         Ok(read)
     }
 

@@ -22,6 +22,9 @@ use crate::{Error, NodeId, Result, Step};
 use backward::Backward;
 use subsets::{Reading, Subsets};
 
+/// Making large sets of states counts as work, so that time and memory are looked at in between.
+const STATES_PER_WORK: usize = 32;
+
 /// A query's view of the graph, with the weights of its edges.
 #[derive(Clone)]
 pub(crate) struct Reader {
@@ -171,6 +174,7 @@ impl<M: Metric> Product<M> {
         meter.add(work);
         self.work_filling += work as u64;
         let (mut start, mut last) = (self.moves.len(), None);
+        let states_before = self.subsets.states_held();
         for &step in &steps {
             let reading = self.reader.reading(node, step);
             let next = match last {
@@ -187,6 +191,7 @@ impl<M: Metric> Product<M> {
             }
         }
         self.steps = steps;
+        meter.add((self.subsets.states_held() - states_before) / STATES_PER_WORK);
         if self.moves.len() == start {
             start = 0;
         } else {

@@ -51,14 +51,14 @@ pub(crate) struct Subsets {
     scans: Scans,
     /// For each row, the set after each reading.
     next: Vec<SetId>,
-    bytes: usize,
+    states_held: usize,
 }
 
 impl Subsets {
     pub(crate) fn new(language: Arc<Language>) -> Self {
         let singletons = language.nfa.states().collect();
         let (larger, ids, rows, scans, next) = Default::default();
-        Self { language, singletons, larger, ids, rows, scans, next, bytes: 0 }
+        Self { language, singletons, larger, ids, rows, scans, next, states_held: 0 }
     }
 
     pub(crate) fn start(&mut self) -> SetId {
@@ -112,7 +112,7 @@ impl Subsets {
             _ => {
                 let id = (self.singletons.len() + self.larger.len()) as SetId;
                 let states: Arc<[StateId]> = states.into();
-                self.bytes += size_of_val(&*states) + 32;
+                self.states_held += states.len();
                 self.ids.insert(states.clone(), id);
                 self.larger.push(states);
                 id
@@ -139,12 +139,18 @@ impl Subsets {
         self.rows[set as usize] = Some(Row { scan, first });
     }
 
+    /// The members of all sets of more than one, added up.
+    pub(crate) fn states_held(&self) -> usize {
+        self.states_held
+    }
+
     pub(crate) fn clear(&mut self) {
         *self = Self::new(self.language.clone());
     }
 
     pub(crate) fn memory(&self) -> usize {
         let rows = vec_memory(&self.rows) + vec_memory(&self.next) + self.scans.memory();
-        self.bytes + map_memory(&self.ids) + vec_memory(&self.larger) + rows
+        let sets = self.states_held * size_of::<StateId>() + self.larger.len() * 32;
+        sets + map_memory(&self.ids) + vec_memory(&self.larger) + rows
     }
 }

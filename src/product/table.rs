@@ -43,8 +43,10 @@ impl<T: Copy + Default> Table<T> {
         Table::new(self.nodes as NodeId, self.spare / 2)
     }
 
-    pub(crate) fn is_within_spare(&self) -> bool {
-        self.bytes <= self.spare
+    /// Whether it would stay within its spare memory with so many more values in one row.
+    pub(crate) fn has_room_for(&self, values: usize) -> bool {
+        let hashed = values * 3 * size_of::<(NodeId, T)>();
+        self.bytes + hashed.min(self.nodes * size_of::<T>()) <= self.spare
     }
 
     #[inline(always)]

@@ -215,3 +215,24 @@ fn a_forged_state_never_leads_outside_the_graph() {
     }
     assert!((1..bytes.len()).contains(&refusals));
 }
+
+#[test]
+fn large_sets_of_states_along_a_path_count_against_the_memory() {
+    let mut graph = TestGraph::new();
+    graph.add_chain("a", &(0..3000).map(|node| format!("n{node}")).collect::<Vec<_>>());
+    let graph = Arc::new(graph);
+    // The path's 2,500 sets hold three million states.
+    let rows = |mebibytes: u64| {
+        run::rows(&graph, &ask("(a|b)*/a/(a|b){2500} from=n0 limit=1").memory(mebibytes << 20))
+    };
+    assert_eq!(rows(6).unwrap_err().kind(), ErrorKind::Memory);
+    assert_eq!(rows(64).unwrap().len(), 1);
+}
+
+#[test]
+fn a_hub_is_not_held_after_it_has_been_read() {
+    let mut graph = TestGraph::new();
+    (0..150_000).for_each(|leaf| graph.add(&format!("n{leaf}"), "a", "hub"));
+    let query = ask("a+ to=hub select=any-shortest limit=100").memory(16 << 20);
+    assert_eq!(run::rows(&Arc::new(graph), &query).unwrap().len(), 100);
+}

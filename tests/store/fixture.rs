@@ -1,6 +1,7 @@
 //! A store that format version 1 wrote, with a delta and a half-run cursor. Every release reads it.
 //!
-//! Until a version is released, `CAIRN_WRITE_FIXTURE=1 cargo test --test store fixture` makes it anew.
+//! `CAIRN_WRITE_FIXTURE=1 cargo test --test store fixture` wrote it. That is for a new version's
+//! fixture, in a new directory: a released one is never written again.
 
 use std::path::Path;
 

@@ -107,8 +107,9 @@ pub(super) struct Enumerator<M: Metric> {
     /// A completion at this level, and the lengths between which the stack follows it.
     witness: Vec<Step>,
     witnessed: Option<(usize, usize)>,
-    /// The bytes of the sets of states that the stack needed again when they were last dropped.
-    sets_in_use: usize,
+    /// The bytes that sets of states may always take: half as much again as the stack needed at
+    /// once when they were last dropped.
+    pub(super) sets_reserve: usize,
     /// The steps that the stack has kept since the last row.
     shared: usize,
     /// The work that closer distances would have spared.
@@ -157,7 +158,7 @@ impl<M: Metric> Enumerator<M> {
             goals: Goals::Any,
             witness: Vec::new(),
             witnessed: None,
-            sets_in_use: 0,
+            sets_reserve: 0,
             shared: 0,
             waste: 0,
             last_row_at: 0,
@@ -181,7 +182,7 @@ impl<M: Metric> Enumerator<M> {
         (status.duty, status.proven, status.meet, status.fold) = (Duty::None, 0, 0, 0);
         (status.keep, status.last_cost) = (self.job.keep, None);
         status.tally_failed &= status.keep == Keep::All || self.last_row_at < self.tally_retry_at;
-        (self.ceiling, self.sets_in_use) = (self.horizon, 0);
+        (self.ceiling, self.sets_reserve) = (self.horizon, 0);
     }
 
     /// Turns to other goals. `list_starts` makes the distances list the nodes that reach them.
@@ -200,13 +201,14 @@ impl<M: Metric> Enumerator<M> {
 
     /// The bytes of the moves, of the oracles' state and of the tally.
     pub(super) fn cache_memory(&self) -> [usize; 3] {
-        [self.product.cache_memory(), self.panel.memory(), self.tally.memory()]
+        let reserved = self.product.subsets.memory().min(self.sets_reserve);
+        [self.product.cache_memory() - reserved, self.panel.memory(), self.tally.memory()]
     }
 
     /// Drops each cache that is larger than `keep` bytes.
     pub(super) fn drop_caches(&mut self, keep: usize) -> Result<()> {
         // The others name sets of states, so they go with those.
-        let drops_sets = self.product.subsets.memory() > keep.max(2 * self.sets_in_use);
+        let drops_sets = self.product.subsets.memory() > keep.max(self.sets_reserve);
         let [moves, oracles, tally] = self.cache_memory().map(|bytes| drops_sets || bytes > keep);
         if moves {
             self.product.forget_moves(true);
@@ -220,7 +222,7 @@ impl<M: Metric> Enumerator<M> {
         if drops_sets {
             self.product.subsets.clear();
             self.stack.rename_sets(&mut self.product)?;
-            self.sets_in_use = self.product.subsets.memory();
+            self.sets_reserve = self.product.subsets.memory() / 2 * 3;
         }
         Ok(())
     }
@@ -239,7 +241,7 @@ impl<M: Metric> Enumerator<M> {
         (self.status, self.panel.attempts) = (saved.status, saved.attempts);
         self.ceiling = M::narrow(saved.ceiling).min(self.horizon);
         self.note_terminals();
-        let is_sound = self.status.proven <= self.stack.frames.len();
+        let is_sound = self.status.proven.max(self.status.fold) <= self.stack.frames.len();
         if is_sound { Ok(()) } else { Err(Error::damaged_state()) }
     }
 }

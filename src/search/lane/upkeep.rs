@@ -62,7 +62,7 @@ impl<M: Metric> Search<M> {
 
     /// The bytes that can be neither spilled nor dropped.
     fn fixed_memory(&self) -> usize {
-        let Enumerator { product, stack, queue, dead_ends, .. } = &self.enumerator;
+        let Enumerator { product, stack, queue, dead_ends, sets_reserve, .. } = &self.enumerator;
         let dead_ends = dead_ends.capacity() * 16;
         stack.memory()
             + product.automaton_memory()
@@ -70,6 +70,7 @@ impl<M: Metric> Search<M> {
             + product.reader.view.memory()
             + queue.fixed_memory()
             + dead_ends
+            + sets_reserve
     }
 
     /// Frees memory if too much is held, or all that it can if it must `squeeze`.
