@@ -112,8 +112,11 @@ pub(crate) struct Conflicts<M> {
     resources: Vec<u64>,
 }
 
-/// Work allowed, beyond doubling, to make a sufficient lower bound exact.
-const GRACE: u64 = 24;
+/// Work allowed, beyond doubling, to make a sufficient lower bound exact. That pays only if the
+/// search goes on to the bound, which is likelier the more `work` it has done.
+fn grace(work: u64) -> u64 {
+    (work >> 14).clamp(24, 96)
+}
 
 impl<M: Metric> Conflicts<M> {
     pub(crate) fn new(product: &Product<M>, learns: bool) -> Self {
@@ -196,7 +199,7 @@ impl<M: Metric> Conflicts<M> {
             meter.charge(1)?;
             if self.reached > request.enough {
                 // Each time that a prefix is asked about again, the search goes twice as far.
-                *give_up = (*give_up).min(2 * meter.work() - began + GRACE);
+                *give_up = (*give_up).min(2 * meter.work() - began + grace(began));
                 if meter.work() >= *give_up {
                     return Ok(None);
                 }

@@ -218,6 +218,12 @@ impl Queue {
         waiting.chain(&self.spare).chain([&self.merge.runs.log]).map(Log::memory).sum()
     }
 
+    /// The bytes of its entries, in memory or on disk.
+    pub(crate) fn size(&self) -> u64 {
+        self.buckets.iter().map(|bucket| bucket.runs.log.end()).sum::<u64>()
+            + self.merge.runs.log.end()
+    }
+
     pub(crate) fn fixed_memory(&self) -> usize {
         self.merge.memory() + self.dealt.memory()
     }

@@ -95,8 +95,8 @@ fn long_paths_do_not_depend_on_strategy_memory_or_reloads() {
     });
 }
 
-/// Such answers make the search walk again what it has reported, rather than queue it. A few
-/// chords give the lengths uneven gaps.
+/// Such answers make a search with little memory walk again what it has reported, rather than queue
+/// it. A few chords give the lengths uneven gaps.
 #[test]
 fn answers_that_grow_steeply_with_the_length_equal_those_of_yen() {
     const ROWS: usize = 6000;
@@ -111,6 +111,7 @@ fn answers_that_grow_steeply_with_the_length_equal_those_of_yen() {
         let graph = Arc::new(graph);
         let query = ask(words).from("0_0").undirected(true).limit(ROWS as u64);
         let expected = run::rows(&graph, &query.clone().strategy(Named::Yen)).unwrap();
+        let query = query.memory(64 << 10);
         assert!(run::rows(&graph, &query).unwrap() == expected);
 
         let (mut operator, mut found) = (Operator::new(graph.clone(), &query).unwrap(), Vec::new());

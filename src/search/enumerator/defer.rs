@@ -17,7 +17,8 @@ use crate::queue::Extent;
 const FIRST_FAILURES: u32 = 8;
 /// The most steps of reported paths that the next level may walk again.
 const FOLD_HEIGHT: u32 = 3;
-/// The same while each level takes so many times the work of the last, which makes it cheap.
+/// The same for a crowded queue while each level takes so many times the work of the last, which
+/// makes walking again cheap.
 const STEEP_FOLD_HEIGHT: u32 = 10;
 const STEEP_GROWTH: u64 = 3;
 /// A question that takes more work than this is worth sparing.
@@ -80,7 +81,7 @@ impl<M: Metric> Enumerator<M> {
             && self.status.keep == Keep::All
             && self.status.forbidden.is_empty()
             && (rest == self.level.plus(M::hops(1)) && is_within(FOLD_HEIGHT)
-                || last / STEEP_GROWTH > before && is_within(STEEP_FOLD_HEIGHT))
+                || self.is_crowded && last / STEEP_GROWTH > before && is_within(STEEP_FOLD_HEIGHT))
     }
 
     /// Queues the folded frame, which is on top, for the least bound that was met below it.

@@ -21,9 +21,10 @@ impl<M: Metric> Enumerator<M> {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let level = M::narrow(self.queue.level());
-        if std::mem::replace(&mut self.level, level) != level {
-            self.level_work = [self.level_work[1], meter.work() - self.level_began];
-            self.level_began = meter.work();
+        let work = meter.work() - self.level_began;
+        // A slight level counts with the next, or that would seem steep beside it.
+        if std::mem::replace(&mut self.level, level) != level && work >= self.level_work[1] / 4 {
+            (self.level_work, self.level_began) = ([self.level_work[1], work], meter.work());
         }
         if self.is_idle() {
             self.take_entry(meter)?;

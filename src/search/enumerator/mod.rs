@@ -90,6 +90,8 @@ pub(super) struct Enumerator<M: Metric> {
     /// The work of the two levels before this one, and the work done when it began.
     level_work: [u64; 2],
     level_began: u64,
+    /// Whether the queue has been so large that some work is worth keeping it small.
+    pub(super) is_crowded: bool,
     /// Paths beyond this are not wanted in this round.
     pub(super) ceiling: M,
     /// No path measures more.
@@ -149,6 +151,7 @@ impl<M: Metric> Enumerator<M> {
             level: M::ZERO,
             level_work: [0; 2],
             level_began: 0,
+            is_crowded: false,
             ceiling: horizon,
             terminals: [NodeId::MAX; 2],
             horizon,

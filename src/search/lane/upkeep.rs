@@ -18,6 +18,8 @@ const NODES_PER_EARLY_WASTE: u32 = 64;
 const CREDIT_FOR_EARLY_WASTE: u64 = 3;
 /// The same for each edge that it reads, which is cheaper and may all be one hub's.
 const CREDIT_FOR_READING: u64 = 2;
+/// A queue that takes this part of the memory is crowded.
+const CROWDED_SHARE: u64 = 32;
 /// What cannot be spilled or dropped may always take this much.
 const LEAST_MEMORY: usize = 2 << 20;
 
@@ -78,6 +80,7 @@ impl<M: Metric> Search<M> {
         let (budget, fixed) = (self.resources.memory, self.fixed_memory());
         let search = &mut self.enumerator;
         let spare = if squeeze { 0 } else { budget.saturating_sub(fixed).max(budget / 8) };
+        search.is_crowded |= search.queue.size() > budget as u64 / CROWDED_SHARE;
         let [moves, oracles, tally] = search.cache_memory();
         if search.queue.spillable_memory() + moves + oracles + tally > spare {
             let keep = if search.queue.spillable_memory() > spare / 4 { spare / 8 } else { spare };
