@@ -11,9 +11,7 @@ const LEAST_GAP = 56;
 const MARGIN = 20;
 
 const byId = (id) => document.getElementById(id);
-// A cost stays text, since a JavaScript number would round it.
-const parse = (line) => JSON.parse(line.replace(/,"cost":([\d.]+)}$/, ',"cost":"$1"}'));
-const [about, ...rows] = byId("data").textContent.trim().split("\n").map(parse);
+const [about, ...rows] = byId("data").textContent.trim().split("\n").map((line) => JSON.parse(line));
 const { notice } = rows.pop();
 const paths = about.pairs
   ? rows.map(({ start, end }) => ({ nodes: [start, end], labels: [""], forward: [true] }))
