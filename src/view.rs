@@ -16,7 +16,7 @@ use crate::{Direction, Edge, EdgeId, Graph, LabelId, NodeId, Result, Step};
 const MOST_SKIPPED: NodeId = 256;
 /// The most nodes whose edges are read together.
 pub(crate) const TOGETHER: usize = 64;
-/// The buffers that a larger hub needed are then given back.
+/// A buffer that has grown past so many edges, for a hub, is given back once distances have read it.
 pub(crate) const MOST_EDGES_KEPT: usize = 1 << 14;
 
 /// What a query rules out, apart from labels.

@@ -1,6 +1,5 @@
 //! The automaton as distances read it: from the goals, against its moves.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -29,14 +28,7 @@ pub(super) struct WayIn {
 impl Backward {
     pub(crate) fn of(language: &Language) -> Self {
         let nfa = language.nfa.reversed();
-        let mut to_accept = vec![u32::MAX; nfa.state_count()];
-        let mut pending: VecDeque<_> = nfa.start().iter().map(|&state| (state, 0)).collect();
-        while let Some((state, letters)) = pending.pop_front() {
-            if to_accept[state as usize] == u32::MAX {
-                to_accept[state as usize] = letters;
-                pending.extend(nfa.moves(state).iter().map(|&(_, before)| (before, letters + 1)));
-            }
-        }
+        let to_accept = nfa.depths();
         let ways_in = nfa.states().map(|_| OnceLock::new()).collect();
         Self {
             nfa,

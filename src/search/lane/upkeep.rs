@@ -12,12 +12,12 @@ const STRETCH: u64 = 1 << 11;
 /// The work that distances get at first, and then for each unit that the search wastes.
 pub(super) const FIRST_CREDIT: u64 = 1 << 8;
 const CREDIT_FOR_WASTE: u64 = 16;
+/// The same for each edge that it reads, which is cheaper and may all be one hub's.
+const CREDIT_FOR_READING: u64 = 2;
 /// The first waste, one unit for so many nodes, earns less. Until a ball has touched most pages of
 /// its table, each of its edges is several times as dear.
 const NODES_PER_EARLY_WASTE: u32 = 64;
 const CREDIT_FOR_EARLY_WASTE: u64 = 3;
-/// The same for each edge that it reads, which is cheaper and may all be one hub's.
-const CREDIT_FOR_READING: u64 = 2;
 /// A queue that takes this part of the memory is crowded.
 const CROWDED_SHARE: u64 = 32;
 /// What cannot be spilled or dropped may always take this much.
