@@ -40,8 +40,8 @@ pub(crate) struct Transitions {
 /// The moves from one state.
 pub(crate) struct Exits {
     pub(crate) scan: Arc<Scan>,
-    /// The state after them, if there is just one.
-    pub(crate) only: Option<StateId>,
+    /// The states after them, if those are the same for every letter.
+    pub(crate) targets: Option<Box<[StateId]>>,
 }
 
 /// Some moves from one state: every step that `scan` reads leads to each of `targets`.
@@ -68,8 +68,11 @@ impl Transitions {
             let moves = self.nfa.moves(state);
             let letters = moves.iter().map(|m| m.0).collect();
             let scan = self.scans.lock().of(&view.language().alphabet, letters);
-            let only = moves.first().map(|m| m.1).filter(|&q| moves.iter().all(|m| m.1 == q));
-            Exits { scan, only }
+            let mut by_letter = moves.chunk_by(|a, b| a.0 == b.0);
+            let states = |moves: &[(Letter, StateId)]| moves.iter().map(|m| m.1).collect();
+            let first: Option<Box<[StateId]>> = by_letter.next().map(states);
+            let targets = first.filter(|first| by_letter.all(|moves| states(moves) == *first));
+            Exits { scan, targets }
         })
     }
 

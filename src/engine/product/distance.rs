@@ -266,8 +266,14 @@ impl<M: Metric> Distance<M> {
     ) -> Result<(usize, usize)> {
         let exits = backward.exits(state, view);
         let least = distance.plus(M::hops(1));
-        let known = exits.only.map_or(&[][..], |before| self.table.array(before));
-        let may_gain = |node| known.get(node as usize).is_none_or(|&known| least < !known);
+        // Read backwards, `a*` leads to one state and `a+` to two.
+        let known = match exits.targets.as_deref() {
+            Some([one]) => [one, one].map(|&before| self.table.array(before)),
+            Some([one, other]) => [one, other].map(|&before| self.table.array(before)),
+            _ => [&[][..]; 2],
+        };
+        let gains = |row: &[M], node| row.get(node as usize).is_none_or(|&known| least < !known);
+        let may_gain = |node: NodeId| gains(known[0], node) | gains(known[1], node);
         let read = view.read_many(&self.nodes, &exits.scan, may_gain, &mut self.steps)?;
         let terminal = self.destination.terminal;
         for position in 0..self.steps.len() {
@@ -280,8 +286,12 @@ impl<M: Metric> Distance<M> {
                 step.node,
                 step.reversed(self.nodes[index]),
             )?));
-            match exits.only {
-                Some(before) => self.relax(step.node, before, farther),
+            match &exits.targets {
+                Some(states) => {
+                    for &before in states {
+                        self.relax(step.node, before, farther);
+                    }
+                }
                 None => {
                     for before in backward.targets(view, (self.nodes[index], state), step) {
                         self.relax(step.node, before, farther);
