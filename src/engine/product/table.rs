@@ -20,13 +20,15 @@ enum Row<T> {
 /// Every value is zero until it is set.
 pub(crate) struct Table<T> {
     rows: Array<Row<T>>,
+    /// Arrays of zeros that `drain` has left. Fresh pages would cost more than a level's work.
+    spare: Vec<Array<T>>,
     nodes: usize,
     bytes: usize,
 }
 
 impl<T: Copy + Default> Table<T> {
     pub(crate) fn new(nodes: NodeId, budget: &Budget) -> Self {
-        Self { rows: budget.array(), nodes: nodes as usize, bytes: 0 }
+        Self { rows: budget.array(), spare: Vec::new(), nodes: nodes as usize, bytes: 0 }
     }
 
     #[inline(always)]
@@ -138,7 +140,7 @@ impl<T: Copy + Default> Table<T> {
 
     fn make_dense(&mut self, state: usize) {
         if let Some(Row::Sparse(row)) = self.rows.get(state) {
-            let mut values = row.allocator().filled(self.nodes);
+            let mut values = self.spare.pop().unwrap_or_else(|| row.allocator().filled(self.nodes));
             row.iter().for_each(|(&node, &value)| values[node as usize] = value);
             self.bytes = self.bytes + size_of_val(&values[..]) - row.allocation_size();
             self.rows[state] = Row::Dense(values);
@@ -151,14 +153,16 @@ impl<T: Copy + Default> Table<T> {
         T: PartialEq,
     {
         for (state, row) in (0..).zip(self.rows.drain(..)) {
-            let visit = |(node, &value): (NodeId, &T)| {
+            let visit = |(node, value): (NodeId, T)| {
                 (value != T::default()).then(|| visit(state, node, value))
             };
-            match &row {
-                Row::Dense(row) => (0..).zip(row.iter()).map(visit).for_each(drop),
-                Row::Sparse(row) => {
-                    row.iter().map(|(&node, value)| (node, value)).map(visit).for_each(drop)
+            match row {
+                Row::Dense(mut row) => {
+                    (0..).zip(row.iter().copied()).map(visit).for_each(drop);
+                    row.fill(T::default());
+                    self.spare.push(row);
                 }
+                Row::Sparse(row) => row.into_iter().map(visit).for_each(drop),
             }
         }
         self.bytes = 0;
@@ -166,6 +170,7 @@ impl<T: Copy + Default> Table<T> {
 
     pub(crate) fn clear(&mut self) {
         self.rows.clear();
+        self.spare.clear();
         self.bytes = 0;
     }
 
