@@ -206,6 +206,9 @@ impl Search {
         seconds: Option<f64>,
     ) -> PyResult<usize> {
         let (py, state) = (sink.py(), &mut *self.state()?);
+        if state.scan.is_done() && !state.has_undelivered_rows && state.deferred_error.is_none() {
+            return Ok(0);
+        }
         without_gil(py, || match seconds {
             Some(seconds) => {
                 state.look_ahead(most, Instant::now() + Duration::from_secs_f64(seconds))

@@ -39,8 +39,9 @@ class Rows(Generic[Row]):
     Showing it in a notebook, or drawing it, reads none of it. One thread reads at a time.
     """
 
-    # Reading ahead doubles up to this, so that the first rows cost no more than they must.
-    _MAX_PREFETCH = 256
+    # Reading ahead doubles, so that the first rows cost no more than they must. It begins at two,
+    # which finds the end of an answer of one row in the same call.
+    _prefetch, _MAX_PREFETCH = 2, 256
 
     def __init__(
         self, search: _native.Search, objects: NodeObjects | None = None, title: str = "Paths"
@@ -55,7 +56,6 @@ class Rows(Generic[Row]):
         # How the end of the answer was reached, if it has been.
         self._spent_by: Literal["loop", "table"] | None = None
         self._buffer: deque[tuple[Any, ...]] = deque()
-        self._prefetch = 1
         for warning in search.warnings:
             warnings.warn(warning, stacklevel=3)
 
@@ -260,7 +260,7 @@ class Cursor(Rows[Path]):
     """
 
     # A row that was read ahead would be saved as given.
-    _MAX_PREFETCH = 1
+    _prefetch, _MAX_PREFETCH = 1, 1
     _finished_at_close: bool | None = None
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
