@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import os
 import random
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -136,26 +137,34 @@ class Directory:
 
 
 def against_ladybug(bench: Bench) -> None:
-    """Cairn starts afresh and writes its rows as JSON. Ladybug is warm, and keeps its rows.
+    """Both are open in Python and keep their rows. Cairn's command, which starts afresh, runs too.
 
     Ladybug's patterns match walks, so Cairn is given that mode.
     """
+    import cairn
+
     directory = Directory(bench.scaled(ACCOUNTS))
     store, ladybug = directory.store(bench), directory.in_ladybug(bench.scratch)
+    db = cairn.open(store)
 
-    def theirs(text: str, wanted: int) -> float:
+    def ours(text: str) -> int:
+        return len(db.paths(text, mode="walk", threads=os.cpu_count()).to_arrow())
+
+    def timed(system: Callable[[str], int], text: str, wanted: int) -> float:
         started = time.perf_counter()
-        if (rows := ladybug(text)) != wanted:
-            raise RuntimeError(f"{rows} rows on Ladybug and {wanted} on Cairn: {text}")
+        if (rows := system(text)) != wanted:
+            raise RuntimeError(f"{rows} rows, and {wanted} from Cairn's command: {text}")
         return time.perf_counter() - started
 
-    as_walks = "--mode", "walk"
     for name, text in QUERIES.items():
-        rows = int(bench.query(store, text, *as_walks).stats["paths"])
-        times = best_of(
-            partial(theirs, text, rows), partial(_seconds, bench, store, text, *as_walks)
+        rows = int(bench.query(store, text, "--mode", "walk").stats["paths"])
+        theirs, warm, fresh = best_of(
+            *(partial(timed, system, text, rows) for system in (ladybug, ours)),
+            partial(_seconds, bench, store, text, "--mode", "walk"),
+            patience=30,
         )
-        bench.ratio(f"{name} ({rows:,} rows): Ladybug / Cairn", *times, at_least=10)
+        bench.ratio(f"{name} ({rows:,} rows): Ladybug / Cairn", theirs, warm, at_least=10)
+        bench.ratio(f"{name}: Ladybug / a new process of Cairn", theirs, fresh)
 
 
 def _seconds(bench: Bench, store: Path, *words: str) -> float:
