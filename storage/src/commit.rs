@@ -22,26 +22,30 @@ pub(crate) fn commit_segment(
     number: u64,
     draft: &Draft,
 ) -> Result<()> {
-    index_segment(directory, job, manifest, number, draft)?;
+    let table = index_segment(directory, job, manifest, (number, draft), || {
+        record.write_table(number, draft)
+    })?;
     let last = manifest.segments.len() - 1;
-    manifest.segments[last].table = record.ingest(number, draft, manifest)?;
+    manifest.segments[last].table = record.ingest(number, table, manifest)?;
     job.check_cancelled()?;
     directory.commit(manifest)
 }
 
-/// Writes the index files of `draft`, and appends it to the segments of `manifest`.
-pub(crate) fn index_segment(
+/// Writes the index files of `draft`, and appends it to the segments of `manifest`. This thread
+/// calls `meanwhile` while others finish the files.
+pub(crate) fn index_segment<T>(
     directory: &Directory,
     job: &Job,
     manifest: &mut Manifest,
-    number: u64,
-    draft: &Draft,
-) -> Result<()> {
+    (number, draft): (u64, &Draft),
+    meanwhile: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     let kinds = PerElement::from_fn(|element| {
         manifest.columns[element].iter().map(|schema| schema.kind).collect()
     });
     let salt = unique_number() as u32;
-    let index = Build { job, draft, kinds: &kinds, number, salt }.run(Some(directory.path()))?;
+    let build = Build { job, draft, kinds: &kinds, number, salt };
+    let (index, outcome) = build.run(Some(directory.path()), meanwhile)?;
     manifest.fingerprint = unique_number();
     manifest.segments.push(SegmentEntry {
         number,
@@ -50,5 +54,5 @@ pub(crate) fn index_segment(
         table: Digest::default(),
         index,
     });
-    Ok(())
+    Ok(outcome)
 }

@@ -24,20 +24,21 @@ pub(crate) fn too_many(things: &str, limit: u64) -> Error {
 /// Refuses text past the limit. `role` says what the text is.
 #[inline]
 pub(crate) fn check_text(role: &str, text: &str) -> Result<()> {
-    if text.len() <= MAX_TEXT_BYTES {
-        return Ok(());
-    }
-    let (text, limit) = (quoted(text), MAX_TEXT_BYTES >> 20);
-    Err(Error::invalid(format!("the {role} {text} is longer than {limit} MiB")))
+    if text.len() <= MAX_TEXT_BYTES { Ok(()) } else { Err(refusal(role, text)) }
 }
 
 /// As [`check_text`], but a name cannot be empty either.
 #[inline]
 pub(crate) fn check_name(role: &str, name: &str) -> Result<()> {
-    if name.is_empty() {
-        return Err(Error::invalid(format!("the {role} is empty")));
-    }
-    check_text(role, name)
+    if name.is_empty() { Err(refusal(role, name)) } else { check_text(role, name) }
+}
+
+#[cold]
+fn refusal(role: &str, text: &str) -> Error {
+    Error::invalid(match text {
+        "" => format!("the {role} is empty"),
+        _ => format!("the {role} {} is longer than {} MiB", quoted(text), MAX_TEXT_BYTES >> 20),
+    })
 }
 
 #[inline]

@@ -120,11 +120,10 @@ impl RecordStore {
         Ok(())
     }
 
-    /// Stores `draft` durably as segment `number`, with a copy of the manifest that will commit it.
-    pub fn ingest(&self, number: u64, draft: &Draft, manifest: &Manifest) -> Result<Digest> {
-        let path = self.path.with_file_name(NEW_TABLE);
+    /// Writes `draft` as the table of segment `number`, which [`ingest`](Self::ingest) completes.
+    pub fn write_table(&self, number: u64, draft: &Draft) -> Result<SstFileWriter<'_>> {
         let mut table = SstFileWriter::create(&self.options);
-        self.checked(table.open(&path))?;
+        self.checked(table.open(self.path.with_file_name(NEW_TABLE)))?;
         let plain = [(NODES, &draft.nodes), (LABELS, &draft.labels), (EDGES, &draft.edges)];
         let plain = plain.map(|(subject, stream)| (subject, std::slice::from_ref(stream)));
         let values = [(NODE_VALUES, &draft.values.node[..]), (EDGE_VALUES, &draft.values.edge[..])];
@@ -137,6 +136,17 @@ impl RecordStore {
                 })?;
             }
         }
+        Ok(table)
+    }
+
+    /// Stores `table` durably as segment `number`, with a copy of the manifest that will commit it.
+    pub fn ingest(
+        &self,
+        number: u64,
+        mut table: SstFileWriter<'_>,
+        manifest: &Manifest,
+    ) -> Result<Digest> {
+        let path = self.path.with_file_name(NEW_TABLE);
         self.checked(table.put(key(number, MANIFEST, 0, 0), manifest.encode(&path)?))?;
         self.checked(table.finish())?;
         self.checked(self.link_or_copy(&path))?;

@@ -234,6 +234,18 @@ impl BlockWriter {
         Ok(())
     }
 
+    /// Writes the low `length` bytes of `word`. A copy of fixed size is a move, and not a call.
+    #[inline]
+    pub fn write_word(&mut self, word: u128, length: usize) -> Result<()> {
+        let (bytes, end) = (word.to_le_bytes(), self.buffer.len());
+        if end + bytes.len() >= self.buffer_limit {
+            return self.write(&bytes[..length]);
+        }
+        self.buffer.extend_from_slice(&bytes);
+        self.buffer.truncate(end + length);
+        Ok(())
+    }
+
     /// Adds the checksums and syncs the file if it must last.
     pub fn finish(mut self) -> Result<Digest> {
         self.write(&[0; PADDING])?;

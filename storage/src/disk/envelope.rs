@@ -43,9 +43,9 @@ impl<W: Write> Write for Checksummed<W> {
 }
 
 /// The CRC-32 of all that `source` gives.
-pub(crate) fn checksum(mut source: impl Read) -> io::Result<u32> {
+pub(crate) fn checksum(source: impl Read) -> io::Result<u32> {
     let mut writer = Checksummed(io::sink(), crc32fast::Hasher::new());
-    io::copy(&mut source, &mut writer)?;
+    io::copy(&mut io::BufReader::with_capacity(BUFFER_BYTES, source), &mut writer)?;
     Ok(writer.1.finalize())
 }
 

@@ -31,7 +31,7 @@ impl Triple {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn put_number(out: &mut Vec<u8>, mut number: u64) {
     // Ids have lengths that cannot be predicted, so those of up to four bytes take no loop.
     if number < 1 << 28 {

@@ -38,7 +38,7 @@ pub(super) fn build(
         }
         position += 1;
         progress.reach(position);
-        file.write(&key.to_le_bytes()[..record_bytes])
+        file.write_word(key, record_bytes)
     })?;
     offsets.fill(nodes.div_ceil(1 << widths.bucket) + 1, count)?;
     let offsets = offsets.finish(&mut file)?;

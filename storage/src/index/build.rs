@@ -26,7 +26,12 @@ pub(crate) struct Build<'a> {
 
 impl Build<'_> {
     /// Writes and syncs the files in `directory`. Without one, only works out what they would be.
-    pub fn run(&self, directory: Option<&Path>) -> Result<IndexLayout> {
+    /// This thread has the least to write, and then calls `meanwhile`.
+    pub fn run<T>(
+        &self,
+        directory: Option<&Path>,
+        meanwhile: impl FnOnce() -> Result<T>,
+    ) -> Result<(IndexLayout, T)> {
         let Self { job, draft, .. } = *self;
         let [outgoing, incoming, data] = file_names(self.number).map(|name| {
             BlockWriter::create(job, directory.map(|directory| directory.join(name)), self.salt)
@@ -45,9 +50,10 @@ impl Build<'_> {
                     },
                 );
             let (data, [added, removed]) = self.data(data?)?;
+            let outcome = meanwhile()?;
             let (outgoing, incoming) =
                 (propagate_panic(outgoing?.join())?, propagate_panic(incoming?.join())?);
-            Ok(IndexLayout { added, removed, outgoing, incoming, data })
+            Ok((IndexLayout { added, removed, outgoing, incoming, data }, outcome))
         });
         propagate_panic(built)
     }

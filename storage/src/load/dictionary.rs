@@ -4,6 +4,7 @@
 //! budget. A short name is stored in its slot, so finding it costs one cache miss.
 
 use std::hash::BuildHasher;
+use std::mem::take;
 use std::ops::Range;
 
 use foldhash::quality::RandomState;
@@ -11,6 +12,7 @@ use memmap2::MmapMut;
 
 use crate::disk::mapping::scratch;
 use crate::disk::stream::Stream;
+use crate::draft::codec::malformed;
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::{MAX_LABELS, MAX_NODES, too_many};
@@ -42,6 +44,9 @@ pub(crate) struct Dictionary {
     /// The ids given out.
     pub ids: Range<u32>,
     names: Stream,
+    /// The key and the hash of each queued name, and where a long one lies in the text.
+    queued: Vec<(Slot, u64, Range<usize>)>,
+    queued_text: String,
 }
 
 impl Dictionary {
@@ -74,6 +79,8 @@ impl Dictionary {
             limit,
             ids: first..first,
             names,
+            queued: Vec::new(),
+            queued_text: String::new(),
         })
     }
 
@@ -84,41 +91,46 @@ impl Dictionary {
 
     pub fn get(&self, name: &str) -> Option<u32> {
         let key = self.key(name);
-        self.search(name, key, self.hasher.hash_one(key)).ok()
+        self.search(name.as_bytes(), key, self.hasher.hash_one(key)).ok()
     }
 
     #[inline]
     pub fn intern(&mut self, name: &str) -> Result<u32> {
         let key = self.key(name);
-        self.intern_hashed(name, key, self.hasher.hash_one(key))
+        self.intern_hashed(name.as_bytes(), key, self.hasher.hash_one(key))
     }
 
-    /// Interns many names. Their slots are fetched together, so that the cache misses overlap.
-    pub fn intern_all<'a, const N: usize>(
-        &mut self,
-        names: impl Iterator<Item = &'a str>,
-    ) -> Result<[u32; N]> {
-        let (mut pending, mut count) = ([("", 0, 0); N], 0);
-        for (entry, name) in pending.iter_mut().zip(names) {
-            let key = self.key(name);
-            *entry = (name, key, self.hasher.hash_one(key));
-            count += 1;
+    /// Queues `name` for [`intern_queued`](Self::intern_queued), and gives the bytes of text queued.
+    #[inline]
+    pub fn queue(&mut self, name: &str) -> usize {
+        let (key, start) = (self.key(name), self.queued_text.len());
+        if key >= LONG {
+            self.queued_text.push_str(name);
         }
-        let (pending, table) = (&pending[..count], &self.table[..]);
+        self.queued.push((key, self.hasher.hash_one(key), start..self.queued_text.len()));
+        self.queued_text.len()
+    }
+
+    /// Interns up to `N` queued names. Their slots are fetched together, so that the cache misses
+    /// overlap.
+    pub fn intern_queued<const N: usize>(&mut self) -> Result<[u32; N]> {
+        let (mut queued, mut text) = (take(&mut self.queued), take(&mut self.queued_text));
         // A probe that goes on to the next slots often crosses into another cache line.
         let fetch = |hash| {
-            let first = home(table, hash) * SLOT_BYTES;
-            table[first] ^ table[(first + 2 * SLOT_BYTES) & (table.len() - 1)]
+            let first = home(&self.table, hash) * SLOT_BYTES;
+            self.table[first] ^ self.table[(first + 2 * SLOT_BYTES) & (self.table.len() - 1)]
         };
-        std::hint::black_box(pending.iter().fold(0, |sum, entry| sum ^ fetch(entry.2)));
+        std::hint::black_box(queued.iter().fold(0, |sum, entry| sum ^ fetch(entry.1)));
         let mut ids = [0; N];
-        for (id, &(name, key, hash)) in ids.iter_mut().zip(pending) {
-            *id = self.intern_hashed(name, key, hash)?;
+        for (id, (key, hash, span)) in ids.iter_mut().zip(queued.drain(..)) {
+            *id = self.intern_hashed(&text.as_bytes()[span], key, hash)?;
         }
+        text.clear();
+        (self.queued, self.queued_text) = (queued, text);
         Ok(ids)
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&self, name: &str) -> Slot {
         let bytes = name.as_bytes();
         let text = match (bytes.len(), bytes.first_chunk(), bytes.last_chunk()) {
@@ -140,9 +152,10 @@ impl Dictionary {
         (bytes.len() as Slot + 1) << 120 | text << 32
     }
 
-    /// The id of `name`, or the empty slot where it belongs.
-    #[inline]
-    fn search(&self, name: &str, key: Slot, hash: u64) -> Result<u32, usize> {
+    /// The id of a name, or the empty slot where it belongs. Here and below, `name` is read only if
+    /// it is long: the key holds a short one.
+    #[inline(always)]
+    fn search(&self, name: &[u8], key: Slot, hash: u64) -> Result<u32, usize> {
         let slots = self.table.as_chunks::<SLOT_BYTES>().0;
         let mut index = home(&self.table, hash);
         loop {
@@ -157,24 +170,28 @@ impl Dictionary {
         }
     }
 
-    fn has_text(&self, slot: Slot, name: &str) -> bool {
+    fn has_text(&self, slot: Slot, name: &[u8]) -> bool {
         let text = &self.texts[((slot ^ key_of(slot)) >> 32) as usize..];
         text.strip_prefix(&(name.len() as u32).to_le_bytes())
-            .is_some_and(|text| text.starts_with(name.as_bytes()))
+            .is_some_and(|text| text.starts_with(name))
     }
 
-    #[inline]
-    fn intern_hashed(&mut self, name: &str, key: Slot, hash: u64) -> Result<u32> {
+    #[inline(always)]
+    fn intern_hashed(&mut self, name: &[u8], key: Slot, hash: u64) -> Result<u32> {
         self.search(name, key, hash).or_else(|index| self.insert(name, key, index))
     }
 
-    fn insert(&mut self, name: &str, key: Slot, index: usize) -> Result<u32> {
+    fn insert(&mut self, name: &[u8], key: Slot, index: usize) -> Result<u32> {
         let id = self.ids.end;
         if id == self.limit.0 {
             return Err(too_many(self.limit.1, id.into()));
         }
-        let offset = if key >= LONG { self.keep_text(name)? } else { 0 };
-        self.names.push_name(name)?;
+        let inline = (key >> 32).to_le_bytes();
+        let (offset, name) = match key {
+            LONG.. => (self.keep_text(name)?, name),
+            _ => (0, &inline[..(key >> 120) as usize - 1]),
+        };
+        self.names.push_name(str::from_utf8(name).map_err(|_| malformed())?)?;
         self.table.as_chunks_mut().0[index] =
             (key | (offset as Slot) << 32 | Slot::from(id)).to_le_bytes();
         self.ids.end += 1;
@@ -184,7 +201,7 @@ impl Dictionary {
         Ok(id)
     }
 
-    fn keep_text(&mut self, name: &str) -> Result<usize> {
+    fn keep_text(&mut self, name: &[u8]) -> Result<usize> {
         let (start, end) = (self.texts_end, self.texts_end + 4 + name.len());
         if end as u64 >= 1 << OFFSET_BITS {
             return Err(too_many("bytes of names from one load", 1 << OFFSET_BITS));
@@ -195,7 +212,7 @@ impl Dictionary {
             self.texts = larger;
         }
         self.texts[start..start + 4].copy_from_slice(&(name.len() as u32).to_le_bytes());
-        self.texts[start + 4..end].copy_from_slice(name.as_bytes());
+        self.texts[start + 4..end].copy_from_slice(name);
         self.texts_end = end;
         Ok(start)
     }

@@ -29,7 +29,7 @@ impl BulkLoad {
     pub fn finish_temporary(mut self) -> Result<(Snapshot, LoadSummary)> {
         self.job.is_durable = false;
         self.finish_with(|Destination { directory, .. }, job, manifest, draft| {
-            index_segment(directory, job, manifest, manifest.record, draft)?;
+            index_segment(directory, job, manifest, (manifest.record, draft), || Ok(()))?;
             Snapshot::load(directory.path(), directory.path(), manifest.clone())
         })
     }

@@ -62,22 +62,14 @@ pub struct BulkLoad {
     edge_count: EdgeId,
     /// The ids of the edges that are dropped if they repeat an earlier edge.
     unique: Vec<Range<EdgeId>>,
-    batch: Batch,
+    /// The labels of the edges whose ends are still queued in `nodes`.
+    batch: Vec<LabelId>,
     renames: Option<Stream>,
     /// The node after the last one that got values. `None` once values have come out of id order,
     /// as they must then be sorted.
     next_with_values: Option<u64>,
     /// Set when a row was kept only in part. Nothing can be committed after that.
     failure: Option<Error>,
-}
-
-/// Edges whose source and target names have not been turned into ids yet.
-#[derive(Default)]
-struct Batch {
-    text: String,
-    /// Where each source and target lies in the text.
-    ends: Vec<Range<usize>>,
-    labels: Vec<LabelId>,
 }
 
 impl BulkLoad {
@@ -104,7 +96,7 @@ impl BulkLoad {
             edges: spool.stream(),
             edge_count: 0,
             unique: Vec::new(),
-            batch: Batch::default(),
+            batch: Vec::new(),
             renames: None,
             next_with_values: Some(0),
             failure: None,
@@ -209,13 +201,10 @@ impl BulkLoad {
                 _ => load.unique.push(id..id + 1),
             }
             load.columns.edge.append(id, values)?;
-            let Batch { text, ends, labels } = &mut load.batch;
-            labels.push(load.labels.intern(label)?);
-            for name in [source, target] {
-                ends.push(text.len()..text.len() + name.len());
-                text.push_str(name);
-            }
-            if labels.len() == BATCH_EDGES || text.len() > BATCH_BYTES {
+            load.batch.push(load.labels.intern(label)?);
+            load.nodes.queue(source);
+            let queued_bytes = load.nodes.queue(target);
+            if load.batch.len() == BATCH_EDGES || queued_bytes > BATCH_BYTES {
                 load.flush()
             } else {
                 Ok(())
@@ -233,7 +222,7 @@ impl BulkLoad {
     }
 
     fn node_id(&mut self, name: &str) -> Result<u64> {
-        if !self.batch.labels.is_empty() {
+        if !self.batch.is_empty() {
             self.flush()?;
         }
         self.nodes.intern(name).map(u64::from)
@@ -241,10 +230,7 @@ impl BulkLoad {
 
     fn flush(&mut self) -> Result<()> {
         self.job.check_cancelled()?;
-        let Batch { text, ends, labels } = &mut self.batch;
-        let ids: [_; 2 * BATCH_EDGES] =
-            self.nodes.intern_all(ends.drain(..).map(|end| &text[end]))?;
-        text.clear();
+        let (ids, labels) = (self.nodes.intern_queued::<{ 2 * BATCH_EDGES }>()?, &mut self.batch);
         let edges =
             (self.edge_count - labels.len() as u64..).zip(labels.drain(..)).zip(ids.as_chunks().0);
         edges.into_iter().try_for_each(|((id, label), &[source, target])| {

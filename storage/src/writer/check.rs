@@ -118,8 +118,8 @@ impl Writer {
         directory: Option<&Path>,
     ) -> Result<()> {
         let (draft, kinds) = (&record.draft(job, segment)?, &segment.index.kinds());
-        let index = Build { job, draft, kinds, number: segment.number, salt: segment.salt }
-            .run(directory)?;
+        let (index, ()) = Build { job, draft, kinds, number: segment.number, salt: segment.salt }
+            .run(directory, || Ok(()))?;
         if index != segment.index {
             let cause =
                 format!("the index of segment {} does not agree with RocksDB", segment.number);
