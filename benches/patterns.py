@@ -29,6 +29,9 @@ QUERIES = {
     "all shortest paths between classes": (
         f"MATCH p = (a:Account {{site: 7}})-[* ALL SHORTEST {TO_ADMINS}"
     ),
+    "shortest paths from one node to a class": (
+        f"MATCH p = (a:Account {{name: 'account 77'}})-[* SHORTEST {TO_ADMINS}"
+    ),
     "typed chain from one node": (
         "MATCH (a:Account {name: 'account 77'})-[:MemberOf]->(:Team)-[:AdminTo]->"
         "(:Host {os: 'linux'})-[:HasSession]->(b:Account) RETURN b.name"
@@ -36,6 +39,10 @@ QUERIES = {
     "typed chain between classes": (
         "MATCH p = (a:Account {site: 7})-[:MemberOf]->(:Team)-[:AdminTo]->"
         "(:Host {os: 'linux'})-[:HasSession]->(b:Account) WHERE b.site < 100 RETURN p"
+    ),
+    "typed chain with a repetition": (
+        "MATCH p = (a:Account {name: 'account 77'})-[:MemberOf*1..6]->(:Team)-[:AdminTo]->"
+        "(:Host {os: 'linux'}) RETURN p"
     ),
     "distinct ends": (
         "MATCH (a:Account {name: 'account 77'})-[*1..8]->(h:Host {os: 'mac'}) "

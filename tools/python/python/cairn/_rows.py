@@ -10,7 +10,7 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from cairn import _convert, _native
 from cairn._display import Drawing, Preview
@@ -51,6 +51,7 @@ class Rows(Generic[Row]):
         self._snapshot = Snapshot(search.graph(), NodeObjects() if objects is None else objects)
         self._has_objects = bool(objects)
         self._columns = search.columns
+        self._are_paths = self._answer == "paths" and not self._columns
         self._title = title
         self._has_given_rows = False
         # How the end of the answer was reached, if it has been.
@@ -68,7 +69,7 @@ class Rows(Generic[Row]):
                 self._spent_by = self._spent_by or "loop"
                 raise StopIteration
             self._prefetch = min(self._prefetch * 2, self._MAX_PREFETCH)
-        row = self._row(self._buffer[0])
+        row: Row = self._path(self._buffer[0]) if self._are_paths else self._row(self._buffer[0])
         self._has_given_rows = True
         del self._buffer[0]
         return row
@@ -79,15 +80,14 @@ class Rows(Generic[Row]):
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self.close()
 
-    def _row(self, fields: tuple[Any, ...]) -> Row:
+    def _row(self, fields: tuple[Any, ...]) -> Any:
+        """A row that is no path."""
         if self._columns:
             cells = zip(self._columns, fields, strict=True)
-            return cast("Row", {name: self._cell(kind, cell) for (name, kind), cell in cells})
-        if self._answer != "paths":
-            if self._has_objects:
-                fields = (*map(self._snapshot.objects.node, fields[:2]), *fields[2:])
-            return cast("Row", Distance(*fields) if self._answer == "distances" else fields)
-        return cast("Row", self._path(fields))
+            return {name: self._cell(kind, cell) for (name, kind), cell in cells}
+        if self._has_objects:
+            fields = (*map(self._snapshot.objects.node, fields[:2]), *fields[2:])
+        return Distance(*fields) if self._answer == "distances" else fields
 
     def _cell(self, kind: str, cell: Any) -> Any:
         node = self._snapshot.objects.node
@@ -95,7 +95,7 @@ class Rows(Generic[Row]):
             return node(cell) if kind == "node" else list(map(node, cell))
         return self._path(cell) if kind == "path" else cell
 
-    def _path(self, fields: tuple[Any, ...]) -> Path:
+    def _path(self, fields: tuple[Any, ...]) -> Any:
         path = Path(*fields)
         path._snapshot = self._snapshot  # type: ignore[misc]  # mypy misses the inherited slot
         if self._has_objects:
@@ -120,6 +120,12 @@ class Rows(Generic[Row]):
         self._spent_by = "table"
         return rows
 
+    def _discard(self, count: int) -> None:
+        """Takes rows off the queue that have been given in another form."""
+        self._has_given_rows = True
+        for _ in range(count):
+            self._buffer.popleft()
+
     def fetch(self, count: int) -> list[Row]:
         """The next `count` rows. There are fewer only at the end."""
         count = _size("count", count, least=0)
@@ -142,7 +148,7 @@ class Rows(Generic[Row]):
                     self._spent_by = "table"
                     return
                 batch = _arrow.from_cells(islice(self._buffer, size), self._columns)
-                self.fetch(len(batch))
+                self._discard(len(batch))
                 yield batch
             while True:
                 if self._buffer:
@@ -152,7 +158,7 @@ class Rows(Generic[Row]):
                     batch = _arrow.from_rows(
                         [Path(*it) if answer == "paths" else it for it in fields], answer
                     )
-                    self.fetch(count)
+                    self._discard(count)
                     yield batch
                     continue
                 count, buffers = self._search.batch(size)
