@@ -43,12 +43,15 @@ impl<M: Metric> Cycles<M> {
         let least = M::hops(job.min_length.max(shortest).min(u32::MAX - 1));
         // A count needs no order, so it has one pass.
         let most = if job.answer != Answer::Paths { M::limit(job.longest) } else { least };
+        let mut band = Band::new(least, most, budget);
+        // If every matching word is too long, there is no range to search.
+        band.is_over = least > M::limit(job.longest);
         Self {
             job: job.clone(),
             partition,
             descent: Descent::new(job, budget),
             rotations: Rotations::new(job),
-            band: Band::new(least, most, budget),
+            band,
             root: 0,
             bounds: budget.filled(job.roots.breadth().min(job.view.node_count() as usize)),
             alone: None,

@@ -14,7 +14,7 @@ use crate::common::graph::TestGraph;
 use crate::common::pattern::Pattern;
 use crate::common::random::{self, for_all};
 use crate::common::run::{self, Found};
-use crate::state::pauses;
+use crate::state::{interrupted, pauses};
 
 fn edge_set(route: &Route) -> Vec<EdgeId> {
     let mut edges = route.edges.clone();
@@ -92,6 +92,19 @@ fn cycles_survive_reloads_and_shards() {
         check_shards(case, &query(case), expected);
         Some(())
     });
+}
+
+#[test]
+fn a_search_for_cycles_that_are_all_too_long_can_be_restored() {
+    let mut graph = TestGraph::new();
+    graph.add("x", "a", "y");
+    graph.add("y", "a", "x");
+    (0..20).for_each(|node| _ = graph.node(&format!("lone{node}")));
+    let (graph, query) = (Arc::new(graph), ask("a/./a cycles=true max-length=2").counting());
+    for work in 1..30 {
+        let (_, counter) = interrupted(&graph, &query, 1 << 20, &[(1, 1, false), (1, work, true)]);
+        assert_eq!(counter.count().to_u64(), Some(0));
+    }
 }
 
 /// Larger graphs, on which the search grows distances and asks questions. The enumerator's closed
