@@ -100,7 +100,7 @@ impl fmt::Debug for Match {
 
 /// A graph with few enough paths in both directions to try them all, and `more` lone nodes. With
 /// many of those, an end is tested only where the other end reaches it.
-fn thinned(dense: &TestGraph, more: u32) -> TestGraph {
+fn thinned(dense: &TestGraph, more: usize) -> TestGraph {
     let mut graph = TestGraph::new();
     dense.names.iter().for_each(|name| _ = graph.node(name));
     graph.node_tags = dense.node_tags.clone();
@@ -108,7 +108,8 @@ fn thinned(dense: &TestGraph, more: u32) -> TestGraph {
         let [source, target] = [edge.source, edge.target].map(|node| &dense.names[node as usize]);
         graph.add_with(source, &dense.labels[edge.label as usize], target, edge.km, edge.tag);
     }
-    (0..more).for_each(|lone| _ = graph.node(&format!("lone{lone}")));
+    // They are named by their ids, as `CONDITIONS` takes for granted.
+    (dense.names.len()..).take(more).for_each(|id| _ = graph.node(&format!("n{id}")));
     graph.with_figures()
 }
 

@@ -71,8 +71,11 @@ fn sorted(mut rows: Vec<String>) -> Vec<String> {
 fn tables_are_those_of_the_paths() {
     let items = subsequence(&ITEMS[..], 0..=3);
     for_all(1500, (matches(tree::part()), items, 0..3, 1..60u64), |(one, items, kind, work)| {
+        let has = |name| items.iter().any(|item| item.0 == name);
+        // Among paths that tie, a selector may keep others for a sorted table than for sorted paths.
+        let shows_ties = has("nodes(p)") && one.case.selector != "all";
         let one = super::Match {
-            is_ordered: one.is_ordered && items.iter().any(|item| item.0 == "length(p)"),
+            is_ordered: one.is_ordered && has("length(p)") && !shows_ties,
             ..one.clone()
         };
         let (graph, paths) =

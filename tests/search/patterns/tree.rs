@@ -92,7 +92,11 @@ impl Part {
                 let mut last = (0..*min).map(|_| &**body).fold(from.clone(), after);
                 let mut all = last.clone();
                 for _ in *min..max.unwrap_or(min + route.edges.len() as u32) {
-                    last = after(last, body);
+                    // A position that fewer rounds have reached leads nowhere new.
+                    last = &after(last, body) - &all;
+                    if last.is_empty() {
+                        break;
+                    }
                     all.extend(&last);
                 }
                 all
