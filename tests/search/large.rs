@@ -95,6 +95,19 @@ fn long_paths_do_not_depend_on_strategy_memory_or_reloads() {
     });
 }
 
+/// An easy question is followed by a hard one, whose limit of work must still grow.
+#[test]
+fn yen_gets_past_a_hard_question_after_an_easy_one() {
+    let graph = Arc::new(hubs());
+    let query = ask("(a|^a)* from=n1033 to=n1088 max-length=4 weight=price select=shortest:5");
+    let mut operator = Operator::new(graph.clone(), &query.clone().strategy(Named::Yen)).unwrap();
+    let mut found = Vec::new();
+    while run::pull(&graph, &mut operator, 5, 1 << 20, &mut found).unwrap() {
+        assert!(operator.stats().edges_scanned < 1 << 24, "it makes no progress");
+    }
+    assert!(!found.is_empty() && found == run::rows(&graph, &query).unwrap());
+}
+
 /// Such answers make a search with little memory walk again what it has reported, rather than queue
 /// it. A few chords give the lengths uneven gaps.
 #[test]

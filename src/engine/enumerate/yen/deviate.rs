@@ -149,6 +149,9 @@ impl Yen {
                     let deeper = length + 1..search.stack.frames.len();
                     let agreeing =
                         deeper.take_while(|&at| self.follows_witness(search, at)).count();
+                    // Proving may ask a harder question, and be halted. To ask this one again then
+                    // would reset the limit of work each time, and the harder one would never end.
+                    self.pending = Some(Action::ProveFirst(length + 1 + agreeing));
                     self.prove(search, length + 1 + agreeing, meter)?;
                 }
                 verdict => {

@@ -31,6 +31,8 @@ use reexpand::Reexpansion;
 enum Action {
     Report,
     Prove,
+    /// Finish proving so many frames, for which an oracle has vouched.
+    ProveFirst(usize),
     /// Ask an oracle about the first frame that is not proven.
     Ask,
     /// Ask an oracle about the children that the top frame has left, all at once.
@@ -136,6 +138,7 @@ impl Yen {
                 search.report_top(out, meter)?;
             }
             Action::Prove => self.prove(search, search.stack.frames.len(), meter)?,
+            Action::ProveFirst(frames) => self.prove(search, frames, meter)?,
             Action::PruneSiblings => self.prune_siblings(search, meter)?,
             Action::Ask => return self.decide(search, meter),
         }
