@@ -11,11 +11,9 @@ use crate::language::automaton::StateId;
 use crate::limits::{Array, Budget, Meter};
 use crate::plan::{Goals, Job, Partition, Unit};
 use crate::saved::{Reader, Writer};
-use crate::view::{Link, Transitions, View};
+use crate::view::{Link, TOGETHER, Transitions, View};
 use crate::{Count, NodeId, Result};
 
-/// The nodes whose edges are read together.
-const TOGETHER: usize = 64;
 /// The roots that are looked at in one call.
 const ROOTS_AT_ONCE: u32 = 1 << 12;
 

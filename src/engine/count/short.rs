@@ -190,10 +190,7 @@ impl ShortPaths {
     #[inline(always)]
     fn vertex(&mut self, node: NodeId, state: StateId, distance: u32) -> u32 {
         let fresh = self.vertices.len() as u32;
-        let index = self.numbers.update(state, node, |number| {
-            *number = if *number == 0 { fresh + 1 } else { *number };
-            *number - 1
-        });
+        let index = self.numbers.index_or_insert(state, node, fresh);
         if index == fresh {
             self.vertices.push(Vertex {
                 node,

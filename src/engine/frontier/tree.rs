@@ -112,10 +112,7 @@ impl<M: Metric> Tree<M> {
     #[inline(always)]
     fn offer(&mut self, visit: Visit<M>) -> Option<u32> {
         let fresh = self.visits.len() as u32;
-        let index = self.numbers.update(visit.state, visit.step.node, |number| {
-            *number = if *number == 0 { fresh + 1 } else { *number };
-            *number - 1
-        });
+        let index = self.numbers.index_or_insert(visit.state, visit.step.node, fresh);
         if index == fresh {
             self.visits.push(visit);
         } else if M::WEIGHTED && visit.measure < self.visits[index as usize].measure {

@@ -153,16 +153,18 @@ impl<T: Copy + Default> Table<T> {
         T: PartialEq,
     {
         for (state, row) in (0..).zip(self.rows.drain(..)) {
-            let visit = |(node, value): (NodeId, T)| {
-                (value != T::default()).then(|| visit(state, node, value))
+            let visit_if_set = |(node, value): (NodeId, T)| {
+                if value != T::default() {
+                    visit(state, node, value);
+                }
             };
             match row {
                 Row::Dense(mut row) => {
-                    (0..).zip(row.iter().copied()).map(visit).for_each(drop);
+                    (0..).zip(row.iter().copied()).for_each(visit_if_set);
                     row.fill(T::default());
                     self.spare.push(row);
                 }
-                Row::Sparse(row) => row.into_iter().map(visit).for_each(drop),
+                Row::Sparse(row) => row.into_iter().for_each(visit_if_set),
             }
         }
         self.bytes = 0;
@@ -177,5 +179,17 @@ impl<T: Copy + Default> Table<T> {
     /// The bytes of its rows, mapped or not.
     pub(crate) fn size(&self) -> usize {
         self.bytes
+    }
+}
+
+impl Table<u32> {
+    /// For a table that holds one more than each index: the index of (`state`, `node`), which
+    /// becomes `fresh` if it has none.
+    #[inline(always)]
+    pub(crate) fn index_or_insert(&mut self, state: u32, node: NodeId, fresh: u32) -> u32 {
+        self.update(state, node, |number| {
+            *number = if *number == 0 { fresh + 1 } else { *number };
+            *number - 1
+        })
     }
 }
