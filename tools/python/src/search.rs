@@ -206,6 +206,7 @@ impl Search {
         seconds: Option<f64>,
     ) -> PyResult<usize> {
         let (py, state) = (sink.py(), &mut *self.state()?);
+        // The call that ends a loop has nothing to search for, so it keeps the GIL.
         if state.scan.is_done() && !state.has_undelivered_rows && state.deferred_error.is_none() {
             return Ok(0);
         }

@@ -149,10 +149,11 @@ impl Yen {
                     let deeper = length + 1..search.stack.frames.len();
                     let agreeing =
                         deeper.take_while(|&at| self.follows_witness(search, at)).count();
-                    // Proving may ask a harder question, and be halted. To ask this one again then
-                    // would reset the limit of work each time, and the harder one would never end.
-                    self.pending = Some(Action::ProveFirst(length + 1 + agreeing));
-                    self.prove(search, length + 1 + agreeing, meter)?;
+                    let frames = length + 1 + agreeing;
+                    // Proving asks the oracle again, and may reach its limit of work. The retry must
+                    // skip the question above: each answer resets the limit, which would never grow.
+                    self.pending = Some(Action::ProveFirst(frames));
+                    self.prove(search, frames, meter)?;
                 }
                 verdict => {
                     self.put_off(search, length, verdict.bound(), meter.work() - began);

@@ -30,8 +30,9 @@ use reexpand::Reexpansion;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Action {
     Report,
+    /// Prove every frame of the stack.
     Prove,
-    /// Finish proving so many frames, for which an oracle has vouched.
+    /// Prove this many frames from the first, through which an oracle has found a path.
     ProveFirst(usize),
     /// Ask an oracle about the first frame that is not proven.
     Ask,

@@ -41,7 +41,8 @@ class Rows(Generic[Row]):
 
     # Reading ahead doubles, so that the first rows cost no more than they must. It begins at two,
     # which finds the end of an answer of one row in the same call.
-    _prefetch, _MAX_PREFETCH = 2, 256
+    _prefetch = 2
+    _MAX_PREFETCH = 256
 
     def __init__(
         self, search: _native.Search, objects: NodeObjects | None = None, title: str = "Paths"
@@ -81,7 +82,7 @@ class Rows(Generic[Row]):
         self.close()
 
     def _row(self, fields: tuple[Any, ...]) -> Any:
-        """A row that is no path."""
+        """A row of a table, a distance or a pair of ends."""
         if self._columns:
             cells = zip(self._columns, fields, strict=True)
             return {name: self._cell(kind, cell) for (name, kind), cell in cells}
@@ -266,7 +267,8 @@ class Cursor(Rows[Path]):
     """
 
     # A row that was read ahead would be saved as given.
-    _prefetch, _MAX_PREFETCH = 1, 1
+    _prefetch = 1
+    _MAX_PREFETCH = 1
     _finished_at_close: bool | None = None
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
