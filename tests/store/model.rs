@@ -229,6 +229,8 @@ fn edges(graph: &dyn Graph, node: u32, direction: Direction) -> Result<Vec<cairn
             let mut links = Vec::new();
             let read = graph.neighbours(&[node; 9], direction, labels, &mut links)? as u32;
             let of_one = |index| edges.iter().map(move |edge| (index, edge.neighbour));
+            // It may decline only a node that a delta changes, whose exact degree is unknown too.
+            assert!(read > 0 || graph.exact_degree(node, direction).is_none());
             assert!(links.into_iter().eq((0..read).flat_map(of_one)));
         }
         for before in [0, 1, 6, 300] {
